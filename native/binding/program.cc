@@ -1,0 +1,155 @@
+#include "binding/program.h"
+
+#include <exception>
+#include <memory>
+#include <new>
+
+#include "binding/pin.h"
+#include "binding/registry.h"
+
+namespace xb {
+namespace {
+
+constexpr uint32_t kMaxBuffers = 1 << 24;
+
+// By napi_typedarray_type.
+constexpr DType kStorage[] = {kInt8,   kUint8,   kUint8,   kInt16, kUint16, kInt32,
+                              kUint32, kFloat32, kFloat64, kInt64, kUint64};
+
+Buffer read_buffer(napi_env env, napi_value value, napi_value* array_buffer) {
+  napi_typedarray_type type;
+  size_t length;
+  void* data;
+  require(
+      napi_get_typedarray_info(env, value, &type, &length, &data, array_buffer, nullptr) == napi_ok,
+      ErrorKind::kArgument, "A buffer is not a typed array");
+  require(static_cast<size_t>(type) < std::size(kStorage), ErrorKind::kDType,
+          "This kind of typed array is not supported");
+  return {static_cast<char*>(data), data == nullptr ? 0 : static_cast<int64_t>(length),
+          kStorage[type]};
+}
+
+// Checks every call before any of them runs.
+std::vector<Work> prepare(const Napi::CallbackInfo& info,
+                          std::vector<std::shared_ptr<void>>* pins) {
+  require(info.Length() == 3 && info[1].IsNumber() && info[2].IsArray(), ErrorKind::kArgument,
+          "Expected a program, its length and a list of buffers");
+  const Napi::Array list = info[2].As<Napi::Array>();
+  require(list.Length() <= kMaxBuffers, ErrorKind::kArgument, "Too many buffers");
+  // A getter in the list could detach an earlier buffer, so take no pointer until all are fetched.
+  std::vector<napi_value> values(list.Length());
+  for (uint32_t i = 0; i < values.size(); i++) values[i] = list.Get(i);
+  std::vector<Buffer> buffers(values.size());
+  for (size_t i = 0; i < values.size(); i++) {
+    napi_value owner;
+    buffers[i] = read_buffer(info.Env(), values[i], pins ? &owner : nullptr);
+    if (pins) pins->push_back(pin_memory(owner));
+  }
+  const Buffer words = read_buffer(info.Env(), info[0], nullptr);
+  const int64_t length = info[1].As<Napi::Number>().Int64Value();
+  require(words.dtype == kFloat64 && length >= 0 && length <= words.length, ErrorKind::kArgument,
+          "The program must be a Float64Array of at least the given length");
+  Arguments args(reinterpret_cast<const double*>(words.data), static_cast<size_t>(length),
+                 buffers.data(), buffers.size());
+  const std::vector<KernelEntry>& kernels = kernel_registry();
+  std::vector<Work> calls;
+  while (args.has_call()) {
+    calls.push_back(kernels[args.start_call(kernels.size())].prepare(args));
+    args.end_call();
+  }
+  return calls;
+}
+
+double run_all(const std::vector<Work>& calls) {
+  double result = 0;
+  for (const Work& call : calls) result = call.run();
+  return result;
+}
+
+// Uses the C API, whose failures are harmless here: in a worker that is being ended they all fail.
+napi_value to_js_error(napi_env env, const std::exception_ptr& failure) {
+  constexpr const char* kCodes[] = {"argument", "dtype", "index", "memory", "shape"};
+  std::string message;
+  const char* code = "memory";
+  try {
+    std::rethrow_exception(failure);
+  } catch (const Napi::Error& error) {
+    return error.Value();
+  } catch (const Error& error) {
+    message = error.what();
+    code = kCodes[static_cast<int>(error.kind)];
+  } catch (const std::exception&) {
+    message = "A kernel could not allocate its working memory; work in chunks";
+  }
+  napi_value js_code = nullptr, js_message = nullptr, error = nullptr;
+  napi_create_string_utf8(env, code, NAPI_AUTO_LENGTH, &js_code);
+  napi_create_string_utf8(env, message.data(), message.size(), &js_message);
+  napi_create_error(env, js_code, js_message, &error);
+  return error;
+}
+
+template <class Body>
+Napi::Value throwing_to_js(Napi::Env env, Body body) {
+  try {
+    return body();
+  } catch (...) {
+    napi_throw(env, to_js_error(env, std::current_exception()));
+    return {};
+  }
+}
+
+struct BackgroundRun {
+  std::vector<std::shared_ptr<void>> pins;
+  std::vector<Work> calls;
+  napi_deferred deferred = nullptr;
+  napi_async_work handle = nullptr;
+  double result = 0;
+  std::exception_ptr failure;
+
+  static void execute(napi_env, void* data) {
+    auto* run = static_cast<BackgroundRun*>(data);
+    try {
+      run->result = run_all(run->calls);
+    } catch (...) {
+      run->failure = std::current_exception();
+    }
+  }
+
+  static void complete(napi_env env, napi_status, void* data) {
+    const std::unique_ptr<BackgroundRun> run(static_cast<BackgroundRun*>(data));
+    napi_value result;
+    if (run->failure) {
+      napi_reject_deferred(env, run->deferred, to_js_error(env, run->failure));
+    } else if (napi_create_double(env, run->result, &result) == napi_ok) {
+      napi_resolve_deferred(env, run->deferred, result);
+    }
+    napi_delete_async_work(env, run->handle);
+  }
+};
+
+}  // namespace
+
+Napi::Value run_program(const Napi::CallbackInfo& info) {
+  return throwing_to_js(info.Env(), [&]() -> Napi::Value {
+    return Napi::Number::New(info.Env(), run_all(prepare(info, nullptr)));
+  });
+}
+
+Napi::Value run_program_async(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  return throwing_to_js(env, [&] {
+    auto run = std::make_unique<BackgroundRun>();
+    run->calls = prepare(info, &run->pins);
+    napi_value promise;
+    require(napi_create_promise(env, &run->deferred, &promise) == napi_ok &&
+                napi_create_async_work(env, nullptr, Napi::String::New(env, "xbatch"),
+                                       BackgroundRun::execute, BackgroundRun::complete, run.get(),
+                                       &run->handle) == napi_ok &&
+                napi_queue_async_work(env, run->handle) == napi_ok,
+            ErrorKind::kMemory, "Could not start background work");
+    run.release();
+    return Napi::Value(env, promise);
+  });
+}
+
+}  // namespace xb
