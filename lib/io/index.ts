@@ -1,0 +1,3 @@
+export * from './files/atomic.js';
+export * from './files/paths.js';
+export * from './raw.js';
