@@ -82,7 +82,7 @@ export function unary(op: UnaryOp, input: ArrayInput, options?: OutputOptions): 
     isReal(dtype) && (op === 'rint' || (FLOAT_FUNCTIONS as readonly string[]).includes(op));
   let working = array.type;
   if (toFloat) working = elementType(floatFor(dtype));
-  else if (dtype === 'bool' && op === 'square') working = elementType('int8');
+  else if (dtype === 'bool' && (op === 'square' || op === 'conj')) working = elementType('int8');
   const result = TESTS.includes(op) ? elementType('bool') : working;
   return runKernel('unary', code, [array], working, result, out);
 }

@@ -131,7 +131,7 @@ export function takeAlongAxis(
 
 /** The C-order positions of the elements that are not zero. */
 export function flatNonzero(input: ArrayInput): NDArray<'int64'> {
-  const mask = reshape(contiguous(asarray(input, 'bool')), [-1]);
+  const mask = reshape(contiguous(asarray(asarray(input), 'bool')), [-1]);
   const out = empty([reduce('sum', mask).item() as number], 'int64');
   call('nonzero', [mask, out]);
   return out;

@@ -1,0 +1,143 @@
+import { readFileSync } from 'node:fs';
+import * as nd from 'xbatch/nd';
+import {
+  REAL_DTYPES,
+  STORAGE,
+  describeEachTarget,
+  elements,
+  expectClose,
+  layoutOf,
+  randomShape,
+  randomView,
+  seeded,
+} from '../support/arrays.js';
+
+const { dtypes } = JSON.parse(
+  readFileSync(new URL('fixtures/operators.json', import.meta.url), 'utf8'),
+);
+// Enough repeats that each value passes through the vector loop and through its tail.
+const REPEATS = 37;
+
+function parse(dtype, text) {
+  const Storage = STORAGE[dtype] ?? (dtype === 'complex64' ? Float32Array : Float64Array);
+  const read = (word) =>
+    dtype.endsWith('int64') ? BigInt(word) : Number(word.replace('inf', 'Infinity'));
+  return new nd.NDArray(Storage.from(Array(REPEATS).fill(text.split(' ')).flat(), read), { dtype });
+}
+
+function expectAnswers(answers, run) {
+  for (const [op, answer] of Object.entries(answers)) {
+    if (answer === null) {
+      expect(() => run(op)).toThrow(/does not apply|negative powers/);
+      continue;
+    }
+    const result = run(op);
+    expect(`${op} ${result.dtype}`).toBe(`${op} ${answer[0]}`);
+    const tolerance =
+      { float32: 3e-7, complex64: 3e-7, float64: 1e-15, complex128: 1e-15 }[answer[0]] ?? 0;
+    expectClose(result.values, parse(...answer).values, tolerance, op);
+  }
+}
+
+describeEachTarget('operators', () => {
+  test.each(Object.keys(dtypes))("give NumPy's answers for %s", (dtype) => {
+    const recorded = dtypes[dtype];
+    const [a, b] = [parse(dtype, recorded.a), parse(dtype, recorded.b)];
+    expectAnswers(recorded.unary, (op) => nd.unary(op, a));
+    expectAnswers(recorded.binary, (op) => nd.binary(op, a, b));
+  });
+
+  test('broadcast, cast and write any layout', () => {
+    const random = seeded(1);
+    for (let round = 0; round < 150; round++) {
+      const shape = randomShape(random, { maxSize: round < 8 ? 100_000 : 3000 });
+      const operand = () =>
+        randomView(
+          random,
+          shape.map((size) => (random.next() < 0.2 ? 1 : size)),
+          random.pick(REAL_DTYPES),
+        );
+      const [a, b, c] = [operand(), randomView(random, shape, 'float64'), operand()];
+      const [x, y, z] = [a, b, c].map((array) =>
+        elements(nd.broadcastTo(array, shape)).map(Number),
+      );
+      const out = randomView(random, shape, random.pick(['float32', 'float64']), {
+        writable: true,
+      });
+      const context = [a, b, c, out].map(layoutOf).join('; ');
+      nd.binary('sub', a, b, { out });
+      expectClose(
+        elements(out),
+        x.map((value, i) => value - y[i]),
+        0,
+        context,
+      );
+      expectClose(
+        nd.binary('lt', b, c).values,
+        y.map((value, i) => Number(value < z[i])),
+        0,
+        context,
+      );
+      expectClose(
+        nd.where(c, a, b).values,
+        z.map((value, i) => (value !== 0 ? x[i] : y[i])),
+        0,
+        context,
+      );
+    }
+  });
+});
+
+test("types promote as NumPy's do", () => {
+  for (const [dtype, { promotes }] of Object.entries(dtypes)) {
+    for (const [other, wanted] of Object.entries(promotes)) {
+      expect([dtype, other, nd.promoteTypes(dtype, other).dtype]).toEqual([dtype, other, wanted]);
+    }
+  }
+});
+
+test('a JS number is a weak scalar', () => {
+  const bytes = nd.asarray([1, 200], 'uint8');
+  expect(bytes.add(1).dtype).toBe('uint8');
+  expect(bytes.add(0.5).toList()).toEqual([1.5, 200.5]);
+  expect(bytes.div(1000).toList()).toEqual([0.001, 0.2]);
+  expect(bytes.pow(-1).toList()).toEqual([1, 0.005]);
+  expect(bytes.gt(-1).toList()).toEqual([true, true]);
+  expect(() => bytes.add(300)).toThrow('300 does not fit uint8');
+  expect(nd.asarray([0.1], 'float32').eq(0.1).toList()).toEqual([true]);
+  expect(nd.asarray([true]).add(1).dtype).toBe('int64');
+  expect(
+    nd
+      .asarray([2n ** 63n])
+      .gt(nd.asarray([2n ** 63n - 1n, -1n]))
+      .toList(),
+  ).toEqual([true, true]);
+});
+
+test('times add, scale and compare, and a missing one stays missing', () => {
+  const times = nd.asarray([10n, null], { dtype: 'datetime', calendar: 'noleap' });
+  const span = nd.asarray(3n, { dtype: 'timedelta', unit: 'ns' });
+  expect(times.add(span).toList()).toEqual([10_003n, null]);
+  expect(times.sub(times).toList()).toEqual([0n, null]);
+  expect(times.eq(times).toList()).toEqual([true, false]);
+  expect(times.astype('float64').toList()).toEqual([10, NaN]);
+  expect([span.mul(2), span.mul(1.5), span.div(-2), span.div(span)].map((x) => x.item())).toEqual([
+    6n,
+    4n,
+    -1n,
+    1,
+  ]);
+  expect(() => times.add(times)).toThrow('add does not apply');
+  expect(() => times.sub(nd.asarray(0n, 'datetime'))).toThrow('convertCalendar');
+  expect(() => nd.asarray(2n ** 60n, 'datetime').add(span)).toThrow('outside the range');
+});
+
+test('strings compare, join and convert', () => {
+  const words = nd.asarray(['b', 'a', null]);
+  expect(words.lt('b').toList()).toEqual([false, true, false]);
+  expect(words.add('!').toList()).toEqual(['b!', 'a!', null]);
+  expect(words.where(words.notnull(), '-').toList()).toEqual(['b', 'a', '-']);
+  expect(nd.astype(['1.5', '-inf'], 'float32').toList()).toEqual([1.5, -Infinity]);
+  expect(nd.asarray([0.1], 'float32').astype('string').toList()).toEqual(['0.1']);
+  expect(() => words.astype('float64')).toThrow("Cannot read the string 'b'");
+});
