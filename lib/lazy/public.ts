@@ -1,1 +1,2 @@
-export {};
+export { LazyArray } from './index.js';
+export type { ComputeOptions, Executor } from './index.js';

@@ -1,0 +1,127 @@
+import { DTYPES } from '../../nd/index.js';
+import type { ElementType, NDArray } from '../../nd/index.js';
+import type { Chunks } from './chunks.js';
+import { regionSize } from './region.js';
+import type { Region } from './region.js';
+import { Registry } from './registry.js';
+
+/** One operation of a lazy array. Everything but `attachment` is plain data. */
+export interface Node<P = unknown> {
+  /** Greater than the id of every input. */
+  readonly id: number;
+  readonly kind: string;
+  readonly inputs: readonly Node[];
+  readonly params: P;
+  readonly shape: readonly number[];
+  readonly type: ElementType;
+  /** The blocks in which it is computed. */
+  readonly chunks: Chunks;
+  /** The blocks in which the data beneath it is stored. */
+  readonly grain: Chunks;
+  /** Whether a user asked for chunks here or beneath. */
+  readonly chunked: boolean;
+  /** Whether a small region may take much work, here or beneath. */
+  readonly costly: boolean;
+  /** An in-memory array, a closure or a handle, which a plan keeps in its side table. */
+  readonly attachment?: unknown;
+}
+
+/** A request for a region of a node. */
+export interface Need {
+  readonly node: Node;
+  readonly region: Region;
+}
+
+/** Gives an array that is recycled once no step's value refers to it. */
+export type Allocate = (shape: readonly number[], type: ElementType) => NDArray;
+
+/** A step's value: a block, or several for a reduction's state or a function with many outputs. */
+export type Value = NDArray | readonly NDArray[];
+
+/** How to make one value. Its inputs are the values of `needs`, flattened. */
+export interface Step {
+  readonly needs: readonly (Need | Step)[];
+  /** The size of the value, or 0 if it is a view. */
+  readonly bytes: number;
+  /** Further memory used while it runs. */
+  readonly working?: number;
+  /** Whether the value may share memory with the inputs. */
+  readonly aliases?: boolean;
+  /** Whether code that we do not control sees the inputs, and might keep them. */
+  readonly exposes?: boolean;
+  /** Array code, run under offThread. A step has one of `run`, `load` and `fill`. */
+  readonly run?: (inputs: NDArray[], allocate: Allocate) => Value;
+  /** Reading, writing, or a user's function. */
+  readonly load?: (inputs: NDArray[], signal: AbortSignal | undefined) => Promise<Value>;
+  /** Elementwise code that can write any piece of the region into `out`, and so can be fused. */
+  readonly fill?: (inputs: NDArray[], piece: Region, out: NDArray) => void;
+}
+
+/**
+ * How the blocks of a node map to an input. 'same': block for block. 'moved': block for block, in
+ * another arrangement. 'cut': across the input's blocks. 'sparse': to scattered parts of them.
+ * 'spread': several positions read one element.
+ */
+export type Access = 'same' | 'moved' | 'cut' | 'sparse' | 'spread';
+
+/** What the planner and the evaluator know of one kind of node. Regions are never empty. */
+export interface NodeKind<P> {
+  label(node: Node<P>): string;
+  /** The regions of the inputs outside which `region` needs nothing. */
+  needs(node: Node<P>, region: Region): Need[];
+  step(node: Node<P>, region: Region): Step;
+  access(node: Node<P>, input: Node): Access;
+  /** 'exact' if a region costs much but no more than its share; 'blocks' if it costs whole blocks. */
+  cost?(node: Node<P>): 'exact' | 'blocks' | undefined;
+}
+
+const kinds = new Registry<NodeKind<never>>('kind of node');
+
+export function kindOfNode(node: Node): NodeKind<unknown> {
+  return kinds.get(node.kind) as NodeKind<unknown>;
+}
+
+type NodeFields<P> = Pick<Node<P>, 'inputs' | 'params' | 'shape' | 'type' | 'chunks'> &
+  Partial<Pick<Node<P>, 'grain' | 'chunked' | 'attachment'>>;
+
+let nextId = 0;
+
+/** Registers a kind of node and returns its constructor. */
+export function defineNode<P>(name: string, kind: NodeKind<P>): (fields: NodeFields<P>) => Node<P> {
+  kinds.define(name, kind as NodeKind<never>);
+  return ({ inputs, params, shape, type, chunks, grain, chunked, attachment }) => {
+    const node = {
+      id: nextId++,
+      kind: name,
+      inputs,
+      params,
+      shape,
+      type,
+      chunks,
+      grain: grain ?? chunks,
+      chunked: chunked ?? inputs.some((input) => input.chunked),
+      costly: inputs.some((input) => input.costly),
+      attachment,
+    };
+    node.costly ||= kind.cost?.(node) !== undefined;
+    return node;
+  };
+}
+
+/** The chunks and the grain of a node, from one rule that maps those of its inputs. */
+export function deriveGrids(
+  inputs: readonly Node[],
+  derive: (gridOf: (input: Node) => Chunks) => Chunks,
+): { chunks: Chunks; grain: Chunks } {
+  const chunks = derive((input) => input.chunks);
+  const alike = inputs.every((input) => input.grain === input.chunks);
+  return { chunks, grain: alike ? chunks : derive((input) => input.grain) };
+}
+
+export function bytesOf(region: Region, { dtype }: ElementType): number {
+  return regionSize(region) * DTYPES[dtype].bytes;
+}
+
+export function totalBytes(needs: readonly Need[]): number {
+  return needs.reduce((sum, { node, region }) => sum + bytesOf(region, node.type), 0);
+}

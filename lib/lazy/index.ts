@@ -1,0 +1,30 @@
+export { COMPUTE_OPTIONS, computeAll, readRegion, store } from './compute.js';
+export type { ComputeOptions, Executor } from './compute.js';
+export {
+  blockCounts,
+  blockRegion,
+  boundsOf,
+  normalizeChunks,
+  overlaps,
+  regularChunks,
+  sameChunks,
+  unifyAxis,
+} from './graph/chunks.js';
+export type { AxisChunks, AxisChunksLike, Chunks } from './graph/chunks.js';
+export { decodeScalar, encodeScalar } from './graph/json.js';
+export type { JsonScalar } from './graph/json.js';
+export { regionShape, regionSize, showRegion, wholeRegion } from './graph/region.js';
+export type { Region } from './graph/region.js';
+export { LazyArray, isLazy, requireLoaded } from './lazy-array.js';
+export type { Data } from './lazy-array.js';
+export { defineOperation, mapAlong, mapElements, mapOverlap } from './nodes/operation.js';
+export type { AlongOptions, MapOptions, Operation, OverlapOptions } from './nodes/operation.js';
+export { defineReduction, mapReduce } from './nodes/reduction.js';
+export type { Reduction, ReductionParts } from './nodes/reduction.js';
+export { asLazy, defineSource, lazySource } from './nodes/source.js';
+export type { IoContext, Source, SourceLayout } from './nodes/source.js';
+export { rechunk } from './nodes/view.js';
+export * as ops from './ops/index.js';
+export type { DataInput } from './ops/shape.js';
+export { defineSink } from './sink.js';
+export type { Sink, SinkWriter } from './sink.js';

@@ -1,0 +1,43 @@
+// Helpers for nodes whose inputs line up by their last axes, as in broadcasting.
+import * as nd from '../../nd/index.js';
+import type { NDArray } from '../../nd/index.js';
+import { sameChunks, unifyAxis } from '../graph/chunks.js';
+import type { Chunks } from '../graph/chunks.js';
+import type { Access, Node } from '../graph/node.js';
+import { isLazy } from '../lazy-array.js';
+import type { Data } from '../lazy-array.js';
+
+/** Chunks for `shape` with a boundary wherever an input that spans the axis has one. */
+export function unifiedChunks(
+  inputs: readonly Node[],
+  shape: readonly number[],
+  gridOf: (input: Node) => Chunks = (input) => input.chunks,
+): Chunks {
+  return shape.map((size, axis) => {
+    const lists = inputs.flatMap((input) => {
+      const own = axis - shape.length + input.shape.length;
+      return input.shape[own] === size ? [gridOf(input)[own]] : [];
+    });
+    return lists.length > 0 ? unifyAxis(lists) : [size];
+  });
+}
+
+/** How blocks of `chunks` over `shape` read an input that broadcasts to it. */
+export function alignedAccess(shape: readonly number[], chunks: Chunks, input: Node): Access {
+  const lead = shape.length - input.shape.length;
+  if (shape.some((size, axis) => size > (input.shape[axis - lead] ?? 1))) return 'spread';
+  return sameChunks(chunks.slice(lead), input.chunks) ? 'same' : 'cut';
+}
+
+/** A stand-in of the same type and dims with at most one element, for finding a result's type. */
+export function sampleOf(
+  { shape, type }: Pick<Data, 'shape' | 'type'>,
+  keepEmpty = false,
+): NDArray {
+  const tiny = shape.map((size) => (keepEmpty ? Math.min(size, 1) : 1));
+  return nd.broadcastTo(nd.scalar(type.dtype === 'string' ? '0' : 0n, type), tiny);
+}
+
+export function allLoaded(inputs: readonly Data[]): inputs is NDArray[] {
+  return !inputs.some(isLazy);
+}
