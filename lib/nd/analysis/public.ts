@@ -1,0 +1,20 @@
+export {
+  binCodes,
+  cumulative,
+  factorize,
+  fillGaps,
+  groupReduce,
+  histogram,
+  rolling,
+  sumProduct,
+} from './index.js';
+export type {
+  BinCountOptions,
+  BinOptions,
+  CumulativeOptions,
+  FillOptions,
+  GroupOp,
+  GroupReduceOptions,
+  MovingOptions,
+  RollingOp,
+} from './index.js';
