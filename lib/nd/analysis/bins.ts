@@ -13,8 +13,8 @@ import {
   reshape,
   scalar,
   where,
-} from '../index.js';
-import type { ArrayInput, Axes, NDArray, OutputOptions } from '../index.js';
+} from '../../nd/index.js';
+import type { ArrayInput, Axes, NDArray, OutputOptions } from '../../nd/index.js';
 import { groupReduce } from './group.js';
 
 export interface BinOptions {

@@ -15,8 +15,8 @@ import {
   otherAxes,
   promoteTypes,
   reduce,
-} from '../index.js';
-import type { ArrayInput, Axes, NDArray, OutputOptions } from '../index.js';
+} from '../../nd/index.js';
+import type { ArrayInput, Axes, NDArray, OutputOptions } from '../../nd/index.js';
 
 /**
  * Two float64 sums over `axes` of the broadcast arrays, along a new first axis: that of values times

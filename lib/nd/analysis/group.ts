@@ -33,8 +33,8 @@ import {
   unary,
   unique,
   where,
-} from '../index.js';
-import type { ArrayInput, DType, NDArray, OutputOptions } from '../index.js';
+} from '../../nd/index.js';
+import type { ArrayInput, DType, NDArray, OutputOptions } from '../../nd/index.js';
 import { positionsAlong } from './scan.js';
 import { STATISTICS, floatResult, fold, isStatistic, writeResult } from './statistics.js';
 import type { Statistic } from './statistics.js';

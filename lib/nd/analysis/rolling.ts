@@ -25,8 +25,8 @@ import {
   unary,
   where,
   windows,
-} from '../index.js';
-import type { ArrayInput, NDArray, OutputOptions, Range, ReduceOp } from '../index.js';
+} from '../../nd/index.js';
+import type { ArrayInput, NDArray, OutputOptions, Range, ReduceOp } from '../../nd/index.js';
 import { floatResult, fold, isStatistic, writeResult } from './statistics.js';
 import type { Fold, Statistic } from './statistics.js';
 

@@ -26,8 +26,8 @@ import {
   ticksOf,
   unary,
   where,
-} from '../index.js';
-import type { ArrayInput, NDArray, OutputOptions } from '../index.js';
+} from '../../nd/index.js';
+import type { ArrayInput, NDArray, OutputOptions } from '../../nd/index.js';
 import { fold, writeResult } from './statistics.js';
 
 export interface CumulativeOptions extends OutputOptions {

@@ -1,5 +1,13 @@
-import { call, deliver, empty, isReal, mayShareMemory, moveAxesLast, outputFor } from '../index.js';
-import type { DType, KernelArgument, NDArray, Output } from '../index.js';
+import {
+  call,
+  deliver,
+  empty,
+  isReal,
+  mayShareMemory,
+  moveAxesLast,
+  outputFor,
+} from '../../nd/index.js';
+import type { DType, KernelArgument, NDArray, Output } from '../../nd/index.js';
 
 /** A kernel receives a statistic as its position here; native/kernels/fold.h has the same order. */
 export const STATISTICS = [
