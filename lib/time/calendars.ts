@@ -90,7 +90,7 @@ function yearStart(count: number, calendar: Calendar): number {
 }
 
 /** The number of the month's last day. */
-export function daysInMonth(year: number, month: number, calendar: Calendar): number {
+export function lastDay(year: number, month: number, calendar: Calendar): number {
   const count = countOf(year, calendar);
   return daysBefore(count, month + 1, calendar) - daysBefore(count, month, calendar);
 }
@@ -109,7 +109,7 @@ export function dayOfWeek(days: number, calendar: Calendar): number {
 export function dayNumber(date: DateFields, calendar: Calendar): number | undefined {
   const { year, month, day } = date;
   if (month < 1 || month > 12 || (year === 0 && skipsYearZero(calendar))) return undefined;
-  if (day < 1 || day > daysInMonth(year, month, calendar)) return undefined;
+  if (day < 1 || day > lastDay(year, month, calendar)) return undefined;
   const count = countOf(year, calendar);
   const days = yearStart(count, calendar) + daysBefore(count, month, calendar) + day - 1;
   if (calendar !== 'standard' || year !== 1582 || days < REFORM_DAY) return days;
@@ -138,4 +138,10 @@ export function monthNumber({ year, month }: DateFields, calendar: Calendar): nu
 export function monthStart(months: number, calendar: Calendar): number {
   const year = yearOf(Math.floor(months / 12), calendar);
   return dayNumber({ year, month: floorMod(months, 12) + 1, day: 1 }, calendar)!;
+}
+
+/** How many days the month has, which is 21 for October 1582 in the standard calendar. */
+export function daysInMonth(date: DateFields, calendar: Calendar): number {
+  const months = monthNumber(date, calendar);
+  return monthStart(months + 1, calendar) - monthStart(months, calendar);
 }

@@ -120,7 +120,7 @@ export class CFDateTime {
   }
 
   get daysInMonth(): number {
-    return daysInMonth(this.year, this.month, this.calendar);
+    return daysInMonth(this, this.calendar);
   }
 
   add(duration: DurationLike): CFDateTime {

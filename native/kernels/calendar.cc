@@ -35,7 +35,7 @@ int64_t days_before(int64_t year, int64_t month, Calendar calendar) {
   return kDaysBefore[month - 1] + (month > 2 && is_leap(year, calendar));
 }
 
-int64_t days_in_month(int64_t year, int64_t month, Calendar calendar) {
+int64_t last_day(int64_t year, int64_t month, Calendar calendar) {
   return days_before(year, month + 1, calendar) - days_before(year, month, calendar);
 }
 
@@ -65,7 +65,7 @@ Date date_of(int64_t days, Calendar calendar) {
 }
 
 int64_t day_number(Date date, Calendar calendar) {
-  if (date.day < 1 || date.day > days_in_month(date.year, date.month, calendar)) {
+  if (date.day < 1 || date.day > last_day(date.year, date.month, calendar)) {
     return kMissingTime;
   }
   const int64_t days =
@@ -82,6 +82,7 @@ int64_t date_field(int64_t days, Calendar calendar, TimeField field) {
   }
   const auto [year, month, day] = date_of(days, calendar);
   const bool skips_zero = calendar == Calendar::kStandard || calendar == Calendar::kJulian;
+  const bool reformed = calendar == Calendar::kStandard && year == 1582 && month == 10;
   switch (field) {
     case TimeField::kYear:
       return year - (skips_zero && year < 1);
@@ -92,7 +93,7 @@ int64_t date_field(int64_t days, Calendar calendar, TimeField field) {
     case TimeField::kQuarter:
       return (month + 2) / 3;
     case TimeField::kDaysInMonth:
-      return days_in_month(year, month, calendar);
+      return last_day(year, month, calendar) - (reformed ? 10 : 0);
     case TimeField::kDaysInYear:
       return year_start(year + 1, calendar) - year_start(year, calendar);
     case TimeField::kMonthNumber:
@@ -141,7 +142,7 @@ int64_t compose(int64_t months, int64_t day, int64_t time, Clock clock) {
   if (months == kMissingTime || day == kMissingTime || time == kMissingTime) return kMissingTime;
   months = std::clamp(months, -kMaxMonths, kMaxMonths);
   Date date = {floor_div(months, 12), floor_mod(months, 12) + 1, day};
-  if (day == -1) date.day = days_in_month(date.year, date.month, clock.calendar);
+  if (day == -1) date.day = last_day(date.year, date.month, clock.calendar);
   const int64_t days = day_number(date, clock.calendar);
   if (days == kMissingTime) return days;
   const __int128 ticks = static_cast<__int128>(days) * (86400 * clock.ticks_per_second) + time;
