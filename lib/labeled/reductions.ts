@@ -1,0 +1,254 @@
+import {
+  ShapeError,
+  checkChoice,
+  checkFlag,
+  checkNumber,
+  checkOptions,
+  expected,
+} from '../base/index.js';
+import { ops } from '../lazy/index.js';
+import type { Data } from '../lazy/index.js';
+import { QUANTILE_METHODS, asarray, isTypedArray } from '../nd/index.js';
+import type { DType, QuantileMethod, RankMethod, ReduceOp } from '../nd/index.js';
+import { checkDims } from './dims.js';
+import type { Dims } from './dims.js';
+import { Labeled, coordsWithout, isDataArray } from './labeled.js';
+import type { Like } from './labeled.js';
+import { defineMethods } from './methods.js';
+import { Variable, mapEach } from './variable.js';
+
+export interface KeepAttrs {
+  /** Keep the attrs, which describe the input and may not suit the result. False by default. */
+  keepAttrs?: boolean;
+}
+
+export interface CountOptions extends KeepAttrs {
+  /** Keep the reduced dims, with size 1. */
+  keepdims?: boolean;
+}
+
+export interface ReduceOptions extends CountOptions {
+  /** Leave out missing values. True by default. */
+  skipna?: boolean;
+}
+
+export interface SumOptions extends ReduceOptions {
+  /** Give NaN where fewer values than this are present. */
+  minCount?: number;
+}
+
+export interface SpreadOptions extends ReduceOptions {
+  /** The divisor is the count less this. 0 by default. */
+  ddof?: number;
+}
+
+export interface QuantileOptions extends KeepAttrs {
+  /** 'linear' by default. */
+  method?: QuantileMethod;
+  skipna?: boolean;
+}
+
+export interface RankOptions extends KeepAttrs {
+  /** How ties are ranked; 'average' by default. */
+  method?: RankMethod;
+  /** Divide by the number of values present; with 'dense', by the highest rank. */
+  pct?: boolean;
+}
+
+declare module './labeled.js' {
+  interface Labeled {
+    /** The sum over `dims`, all of them by default. */
+    sum(dims?: Dims, options?: SumOptions): Like<this>;
+    /** The product over `dims`. */
+    prod(dims?: Dims, options?: SumOptions): Like<this>;
+    /** The mean over `dims`. Floats accumulate in float64. */
+    mean(dims?: Dims, options?: ReduceOptions): Like<this>;
+    /** The standard deviation over `dims`. */
+    std(dims?: Dims, options?: SpreadOptions): Like<this>;
+    /** The variance over `dims`. */
+    var(dims?: Dims, options?: SpreadOptions): Like<this>;
+    /** The least value over `dims`. */
+    min(dims?: Dims, options?: ReduceOptions): this;
+    /** The greatest value over `dims`. */
+    max(dims?: Dims, options?: ReduceOptions): this;
+    /** The median over `dims`. */
+    median(dims?: Dims, options?: ReduceOptions): Like<this>;
+    /** How many values over `dims` are not missing. */
+    count(dims?: Dims, options?: CountOptions): Like<this>;
+    /** Whether any value over `dims` is true. */
+    any(dims?: Dims, options?: CountOptions): Like<this>;
+    /** Whether all values over `dims` are true. */
+    all(dims?: Dims, options?: CountOptions): Like<this>;
+    /** Quantiles from 0 to 1 over `dims`. A list of them adds a first dim, 'quantile'. */
+    quantile(q: number | ArrayLike<number>, dims?: Dims, options?: QuantileOptions): Like<this>;
+    /** Ranks from 1 over `dims` taken together, all of them by default. Missing values stay NaN. */
+    rank(dims?: Dims, options?: RankOptions): Like<this>;
+  }
+}
+
+export interface Reduction extends CountOptions {
+  /** Leave out a Dataset's strings and datetimes. */
+  numericOnly?: boolean;
+}
+
+/** The axes of those of `dims` that `variable` has, in the order of `dims`. */
+export function axesOf(variable: Variable, dims: readonly string[]): number[] {
+  return dims.map((dim) => variable.dims.indexOf(dim)).filter((axis) => axis >= 0);
+}
+
+function isNumeric(dtype: DType): boolean {
+  return dtype !== 'string' && dtype !== 'datetime';
+}
+
+/**
+ * Reduces each data variable over those of the checked `dims` that it has, which may be none, and
+ * drops the coordinates along them. `reduce` may return undefined to drop a Dataset's variable.
+ */
+export function reduceVariables<T extends Labeled>(
+  self: T,
+  dims: readonly string[],
+  reduce: (variable: Variable, axes: number[]) => Data | undefined,
+  options: Reduction = {},
+): T {
+  const keepAttrs = checkFlag(options.keepAttrs, 'keepAttrs');
+  const keepdims = checkFlag(options.keepdims, 'keepdims');
+  const data = mapEach(self.dataVariables, (variable) => {
+    const axes = axesOf(variable, dims);
+    if (options.numericOnly && !isDataArray(self) && !isNumeric(variable.dtype)) {
+      return axes.length === 0 ? variable : undefined;
+    }
+    const result = reduce(variable, axes);
+    if (!result) return undefined;
+    if (!keepdims)
+      return variable.withResult(
+        result,
+        variable.dims.filter((dim) => !dims.includes(dim)),
+        keepAttrs,
+      );
+    const shape = variable.shape.map((size, axis) => (axes.includes(axis) ? 1 : size));
+    return variable.withResult(ops.reshape(result, shape), variable.dims, keepAttrs);
+  });
+  return self.rebuild(
+    data,
+    self.deriveCoords((coords) => coordsWithout(coords, dims)),
+    keepAttrs,
+  );
+}
+
+type PlainOp = Exclude<ReduceOp, 'argmin' | 'argmax'> | 'median';
+
+const ANY_VALUES = ['keepAttrs', 'keepdims'] as const;
+const SKIPPING = ['skipna', ...ANY_VALUES] as const;
+const NOT_FOR_TIMES = ['datetime', 'timedelta', 'string'] as const;
+
+/** The options of each reduction, and the dtypes that it leaves out of a Dataset. */
+const RULES: Record<PlainOp, [readonly (keyof (SumOptions & SpreadOptions))[], readonly DType[]]> =
+  {
+    sum: [
+      ['minCount', ...SKIPPING],
+      ['datetime', 'string'],
+    ],
+    prod: [['minCount', ...SKIPPING], NOT_FOR_TIMES],
+    mean: [SKIPPING, ['string']],
+    median: [SKIPPING, ['string']],
+    std: [
+      ['ddof', ...SKIPPING],
+      ['datetime', 'string'],
+    ],
+    var: [['ddof', ...SKIPPING], NOT_FOR_TIMES],
+    min: [SKIPPING, []],
+    max: [SKIPPING, []],
+    count: [ANY_VALUES, []],
+    any: [ANY_VALUES, []],
+    all: [ANY_VALUES, []],
+  };
+
+/** These leave a variable as it is when it has none of the dims. */
+const SELF_FOR_ONE: readonly PlainOp[] = ['sum', 'prod', 'mean', 'median', 'min', 'max'];
+
+/** Refuses to pick a least or greatest value from none. */
+export function checkNotEmpty(variable: Variable, axes: readonly number[], caller: string): void {
+  const empty = axes.find((axis) => variable.shape[axis] === 0);
+  if (empty !== undefined)
+    throw new ShapeError(`Cannot take ${caller} over '${variable.dims[empty]}', which is empty`);
+}
+
+function reducePlain(
+  op: PlainOp,
+  self: Labeled,
+  dims: Dims,
+  options?: SumOptions & SpreadOptions,
+): Labeled {
+  const [known, unfit] = RULES[op];
+  const { keepAttrs, keepdims, ...settings } = checkOptions(options, known, op);
+  const reduce = (variable: Variable, axes: number[]): Data | undefined => {
+    const untouched = axes.length === 0 && variable.ndim > 0;
+    if (!isDataArray(self) && unfit.includes(variable.dtype))
+      return axes.length === 0 ? variable.data : undefined;
+    if (untouched && SELF_FOR_ONE.includes(op)) return variable.data;
+    if (op === 'min' || op === 'max') checkNotEmpty(variable, axes, op);
+    return op === 'median'
+      ? ops.median(variable.data, axes, settings)
+      : ops.reduce(op, variable.data, axes, settings);
+  };
+  return reduceVariables(self, checkDims(dims, self.dims, op), reduce, { keepAttrs, keepdims });
+}
+
+function quantile(
+  self: Labeled,
+  q: number | ArrayLike<number>,
+  dims?: Dims,
+  options?: QuantileOptions,
+): Labeled {
+  const given = checkOptions(options, ['method', 'skipna', 'keepAttrs'], 'quantile');
+  const { skipna } = given;
+  const method = checkChoice(given.method ?? 'linear', QUANTILE_METHODS, 'method');
+  const keepAttrs = checkFlag(given.keepAttrs, 'keepAttrs');
+  const listed = Array.isArray(q) || isTypedArray(q);
+  if (!listed && typeof q !== 'number') throw expected('a number or a list of numbers', 'q', q);
+  const shares = Array.from(typeof q === 'number' ? [q] : q, (share) =>
+    checkNumber(share, 'q', 0, 1),
+  );
+  const over = checkDims(dims, self.dims, 'quantile');
+  if (self.dims.includes('quantile') && !over.includes('quantile')) {
+    throw new ShapeError("There is already a dim named 'quantile'; rename it first");
+  }
+  const lead = listed ? ['quantile'] : [];
+  const data = mapEach(self.dataVariables, (variable) => {
+    if (variable.ndim > 0 && !variable.hasAny(over) && !isDataArray(self)) return variable;
+    if (variable.dtype === 'string' && !isDataArray(self)) return undefined;
+    const axes = axesOf(variable, over);
+    const found = ops.quantile(variable.data, shares, axes, { method, skipna });
+    const kept = variable.dims.filter((dim) => !over.includes(dim));
+    return variable.withResult(
+      listed ? found : ops.index(found, [0]),
+      [...lead, ...kept],
+      keepAttrs,
+    );
+  });
+  const labels = Variable.unchecked(lead, asarray(listed ? shares : shares[0]));
+  return self.rebuild(
+    data,
+    new Map(coordsWithout(self.coordVariables, over)).set('quantile', labels),
+    keepAttrs,
+  );
+}
+
+function rank(self: Labeled, dims?: Dims, options?: RankOptions): Labeled {
+  const { keepAttrs, ...settings } = checkOptions(options, ['method', 'pct', 'keepAttrs'], 'rank');
+  const keep = checkFlag(keepAttrs, 'keepAttrs');
+  const over = checkDims(dims, self.dims, 'rank');
+  return self.mapData((variable) => {
+    if (!variable.hasAny(over) && !isDataArray(self)) return undefined;
+    const axes = axesOf(variable, over);
+    return variable.withResult(ops.rank(variable.data, axes, settings), variable.dims, keep);
+  }, keep);
+}
+
+defineMethods(Labeled, { quantile, rank });
+for (const op of Object.keys(RULES) as PlainOp[]) {
+  defineMethods(Labeled, {
+    [op]: (self: Labeled, dims?: Dims, options?: ReduceOptions) =>
+      reducePlain(op, self, dims, options),
+  });
+}
