@@ -24,7 +24,9 @@ export interface StridedInput {
   readonly stride?: readonly number[];
   readonly strides?: readonly number[];
   readonly offset?: number;
-  readonly dtype?: string;
+  readonly dtype?: unknown;
+  /** Where numpy-ts keeps the offset. */
+  readonly storage?: unknown;
 }
 
 /** Anything that {@link asarray} takes. */
@@ -129,11 +131,14 @@ function fromNested(nested: unknown, like: TypeLike | undefined): NDArray {
 }
 
 function fromStrided(input: StridedInput, like: TypeLike | undefined): NDArray {
-  const { data, shape, offset } = input;
+  const { data, shape } = input;
+  const offset = input.offset ?? (input.storage as { offset?: number } | undefined)?.offset;
   const storage = isTypedArray(data) ? data : fromNested(data, like).storage;
-  const named = (Array.isArray(data) ? like : undefined) ?? input.dtype;
-  const known = typeof named === 'object' || (Object.hasOwn(DTYPES, named ?? '') && named);
-  const wanted = known ? elementType(named as TypeLike) : undefined;
+  // Other libraries have dtype names of their own, such as 'array' and 'uint8_clamped'.
+  const named = String(input.dtype);
+  const own = Object.hasOwn(DTYPES, named) ? (named as DType) : undefined;
+  const chosen = (Array.isArray(data) ? like : undefined) ?? own;
+  const wanted = chosen && elementType(chosen);
   const dtype = wanted && storageHolds(storage, wanted.dtype) ? wanted : undefined;
   const strides = input.stride ?? input.strides;
   return new NDArray(storage as Storage, { shape, strides, offset, dtype });

@@ -21,3 +21,4 @@ export * from './strings.js';
 export * from './take.js';
 export * from './times.js';
 export * from './views.js';
+export * from './javascript.js';

@@ -48,6 +48,8 @@ export {
   windows,
   zeros,
 } from './index.js';
+export { toStrided } from './strided.js';
+export type { StridedArray } from './strided.js';
 export type {
   ArrayInput,
   Axes,

@@ -1,4 +1,5 @@
 #include "binding/registry.h"
+#include "kernels/javascript.h"
 #include "kernels/map.h"
 #include "kernels/operators.h"
 
@@ -65,6 +66,17 @@ XB_KERNEL(binary) {
   return [=] {
     const MapInput inputs[] = {{&a, working}, {&b, working}};
     map_elements(row, gives_bool(op) ? kBool : working, out, inputs, 2);
+  };
+}
+
+XB_KERNEL(javascript) {
+  const int op = static_cast<int>(args.choice("op", JsOp::kUnsignedRight));
+  const View out = args.output("out");
+  const View a = input_like(args, out, "a");
+  const View b = input_like(args, out, "b");
+  return [=] {
+    const MapInput inputs[] = {{&a, kFloat64}, {&b, kFloat64}};
+    map_elements(active_javascript_kernels().op[op], kFloat64, out, inputs, 2);
   };
 }
 
