@@ -28,3 +28,16 @@ export * as ops from './ops/index.js';
 export type { DataInput } from './ops/shape.js';
 export { defineSink } from './sink.js';
 export type { Sink, SinkWriter } from './sink.js';
+export { arangeData, fullData, randomData } from './create.js';
+export type { NewLayout } from './create.js';
+export { blockwise } from './nodes/blockwise.js';
+export type { BlockwiseInput, BlockwiseOptions, BlockwiseOutput } from './nodes/blockwise.js';
+export { checkUserFunction, defineBlockCaller, importFunction } from './run/user-function.js';
+export type {
+  BlockCall,
+  BlockCaller,
+  BlockInfo,
+  Closure,
+  ModuleFunction,
+  UserFunction,
+} from './run/user-function.js';

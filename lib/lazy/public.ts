@@ -1,2 +1,3 @@
 export { LazyArray } from './index.js';
 export type { ComputeOptions, Executor } from './index.js';
+export type { ModuleFunction } from './index.js';

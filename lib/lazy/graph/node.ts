@@ -47,8 +47,10 @@ export interface Step {
   readonly working?: number;
   /** Whether the value may share memory with the inputs. */
   readonly aliases?: boolean;
-  /** Whether code that we do not control sees the inputs, and might keep them. */
-  readonly exposes?: boolean;
+  /** The block that errors name, where the region counts something other than elements. */
+  readonly covers?: Region;
+  /** Steps beneath this one are shared only with those beneath an equal scope, and so freed soon. */
+  readonly scope?: string;
   /** Array code, run under offThread. A step has one of `run`, `load` and `fill`. */
   readonly run?: (inputs: NDArray[], allocate: Allocate) => Value;
   /** Reading, writing, or a user's function. */
