@@ -1,8 +1,10 @@
-import { NameError, ShapeError, checkOptions, expected } from '../base/index.js';
+import { NameError, ShapeError, checkOptions, expected, isPlainObject } from '../base/index.js';
 import { isLazy } from '../lazy/index.js';
 import type { Data, LazyArray } from '../lazy/index.js';
 import { DTYPES } from '../nd/index.js';
 import type { DType, ElementType, Storage, TypeLike } from '../nd/index.js';
+import { variableFromDict, variablesFromDicts } from './dicts.js';
+import type { DataArrayDict } from './dicts.js';
 import { entriesOf, showSizes } from './dims.js';
 import type { ByName, Names } from './dims.js';
 import type { DataInput } from './elements.js';
@@ -89,6 +91,16 @@ export class DataArray<D extends DType = DType> extends Labeled {
     this.coordSource = coords ?? NO_VARIABLES;
     this.name = name;
     this.closer = template?.closer;
+  }
+
+  /** The inverse of `toDict`. Only `dims` and `data` are required. */
+  static fromDict(dict: DataArrayDict): DataArray {
+    if (!isPlainObject(dict)) throw expected('{ dims, data }', 'fromDict', dict);
+    const { name, coords = {}, ...variable } = dict as DataArrayDict;
+    return new DataArray(variableFromDict(variable, name ?? 'dim_0'), {
+      name: name ?? undefined,
+      coords: variablesFromDicts(coords, 'coords'),
+    });
   }
 
   /** Checks and copies nothing. @internal */

@@ -1,6 +1,8 @@
 import { checkOptions } from '../base/index.js';
 import { DTYPES, positions } from '../nd/index.js';
 import { DataArray } from './dataarray.js';
+import { variablesFromDicts } from './dicts.js';
+import type { DatasetDict } from './dicts.js';
 import { checkNames, unionShape, unknownName } from './dims.js';
 import type { ByName, Names, Shaped } from './dims.js';
 import { gatherInputs } from './gather.js';
@@ -33,6 +35,17 @@ export class Dataset extends Labeled {
     const { data, coords } = gatherInputs(dataVars, given.coords ?? {});
     const encoding = checkAttrs(given.encoding, 'encoding');
     return Dataset.unchecked(data, coords, checkAttrs(given.attrs), encoding);
+  }
+
+  /** The inverse of `toDict`. */
+  static fromDict(dict: DatasetDict): Dataset {
+    const keys = ['dims', 'dataVars', 'coords', 'attrs', 'encoding'] as const;
+    const { dataVars, coords = {}, attrs, encoding } = checkOptions(dict, keys, 'fromDict');
+    return new Dataset(variablesFromDicts(dataVars, 'dataVars'), {
+      coords: variablesFromDicts(coords, 'coords'),
+      attrs,
+      encoding,
+    });
   }
 
   /** Checks and copies nothing. @internal */

@@ -22,3 +22,7 @@ export * from './stack.js';
 export * from './combine.js';
 export * from './reductions.js';
 export * from './arithmetic.js';
+export * from './labels.js';
+export * from './sel.js';
+export * from './dicts.js';
+export * from './values.js';

@@ -10,7 +10,6 @@ import {
 } from '../base/index.js';
 import {
   Slice,
-  arrayEqual,
   asPositions,
   asarray,
   flatNonzero,
@@ -20,6 +19,7 @@ import {
   resolveSlice,
 } from '../nd/index.js';
 import type { NDArray, TypedArray } from '../nd/index.js';
+import { variablesEqual } from './compare.js';
 import type { DataArray } from './dataarray.js';
 import { showSizes, unionShape, unknownName } from './dims.js';
 import type { ByName } from './dims.js';
@@ -135,18 +135,30 @@ export function toKeys(
 }
 
 /** The coordinates that DataArray indexers bring to the result. */
-function indexerCoords(self: Labeled, indexers: ByName<unknown>, keys: Keys): Variables {
+export function indexerCoords(
+  self: Labeled,
+  indexers: ByName<unknown>,
+  keys: Keys,
+  byLabel = false,
+): Variables {
   let coords: Map<string, Variable> | undefined;
-  for (const [dim, key] of keys) {
-    const indexer = indexers[dim];
+  for (const target of Object.keys(indexers)) {
+    const indexer = indexers[target];
     if (!isDataArray(indexer)) continue;
+    const isMask = indexer.dtype === 'bool';
     for (const [name, coord] of indexer.coordVariables) {
-      const own = self.indexCoord(name);
-      const masked = indexer.dtype === 'bool';
-      if (own && coord.ndim === 1 && !arrayEqual(own.loaded('isel'), coord.loaded('isel'))) {
-        throw new IndexError(`The indexer for '${dim}' has other '${name}' labels than the object`);
+      // Labels to look up need not be the object's own: they may be a subset, or merely near.
+      const own = byLabel && !isMask && name === target ? undefined : self.indexCoord(name);
+      if (
+        own &&
+        coord.ndim === 1 &&
+        !variablesEqual(keys.has(name) && !isMask ? applyKeys(own, keys) : own, coord, 'isel')
+      ) {
+        throw new IndexError(
+          `The indexer for '${target}' has other '${name}' labels than the object`,
+        );
       }
-      (coords ??= new Map()).set(name, masked ? applyKeys(coord, new Map([[dim, key]])) : coord);
+      (coords ??= new Map()).set(name, isMask ? applyKeys(coord, keys) : coord);
     }
   }
   return coords ?? NO_VARIABLES;

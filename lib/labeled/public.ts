@@ -1,2 +1,2 @@
-export { DataArray, Dataset, Variable, align, broadcast, concat, merge } from './index.js';
+export { DataArray, Dataset, Variable, align, between, broadcast, concat, merge } from './index.js';
 export type { Attrs, DataArrayOptions, DatasetOptions, Dims, VariableInput } from './index.js';

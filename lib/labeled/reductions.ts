@@ -15,7 +15,7 @@ import type { Dims } from './dims.js';
 import { Labeled, coordsWithout, isDataArray } from './labeled.js';
 import type { Like } from './labeled.js';
 import { defineMethods } from './methods.js';
-import { Variable, mapEach } from './variable.js';
+import { Variable, filterEach, mapEach } from './variable.js';
 
 export interface KeepAttrs {
   /** Keep the attrs, which describe the input and may not suit the result. False by default. */
@@ -227,11 +227,9 @@ function quantile(
     );
   });
   const labels = Variable.unchecked(lead, asarray(listed ? shares : shares[0]));
-  return self.rebuild(
-    data,
-    new Map(coordsWithout(self.coordVariables, over)).set('quantile', labels),
-    keepAttrs,
-  );
+  // Unlike the other reductions, xarray's quantile drops scalar coordinates too.
+  const coords = filterEach(self.coordVariables, (coord) => coord.ndim > 0 && !coord.hasAny(over));
+  return self.rebuild(data, coords.set('quantile', labels), keepAttrs);
 }
 
 function rank(self: Labeled, dims?: Dims, options?: RankOptions): Labeled {

@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('reductions', await import('./cases/reductions.js'));
