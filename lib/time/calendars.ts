@@ -57,7 +57,7 @@ export function floorMod(a: number, b: number): number {
 }
 
 // As in cftime, the year before 1 is -1 in these two. Below, `count` is a year on a scale with a 0.
-function skipsYearZero(calendar: Calendar): boolean {
+export function skipsYearZero(calendar: Calendar): boolean {
   return calendar === 'standard' || calendar === 'julian';
 }
 

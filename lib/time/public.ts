@@ -1,8 +1,11 @@
-export { CFDateTime, Timedelta } from './index.js';
+export { CFDateTime, Timedelta, dateRange } from './index.js';
 export type {
   CFDateTimeOptions,
   CalendarName,
   DateLike,
   DurationFields,
   DurationLike,
+  DateRangeOptions,
+  ResampleOptions,
+  TimeIndex,
 } from './index.js';

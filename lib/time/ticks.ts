@@ -1,6 +1,6 @@
 // Single times are worked on as bigint nanoseconds, which have no limit, and become ticks last.
 import { DTypeError } from '../base/index.js';
-import { NAT, showType } from '../nd/index.js';
+import { NAT, elementType, showType } from '../nd/index.js';
 import type { ElementType } from '../nd/index.js';
 
 /** Nanoseconds in each unit of fixed length. */
@@ -56,4 +56,21 @@ export function showClock(nanos: bigint): string {
   const clock = parts.map((part) => String(part).padStart(2, '0')).join(':');
   const fraction = String(nanos % NANOS.second).padStart(9, '0');
   return nanos % NANOS.second === 0n ? clock : `${clock}.${fraction.replace(/000$/, '')}`;
+}
+
+/** The day number of a time, and the nanoseconds past its midnight. */
+export function splitDay(nanos: bigint): [day: number, clock: bigint] {
+  const day = floorDiv(nanos, NANOS.day);
+  return [Number(day), nanos - day * NANOS.day];
+}
+
+/** The start of the day that holds a time. */
+export function midnightOf(nanos: bigint): bigint {
+  return floorDiv(nanos, NANOS.day) * NANOS.day;
+}
+
+/** `type`, or its form in nanoseconds if one of the lengths is not a whole number of its ticks. */
+export function typeHolding(type: ElementType, lengths: readonly unknown[]): ElementType {
+  const fine = lengths.some((nanos) => typeof nanos === 'bigint' && nanos % 1000n !== 0n);
+  return fine ? elementType({ ...type, unit: 'ns' }) : type;
 }

@@ -1,7 +1,7 @@
 // Between JS values and arrays of times.
 import { DTypeError, expected } from '../base/index.js';
-import { NAT, elementType, empty, flattenNested, isTime, showType } from '../nd/index.js';
-import type { ElementType, NDArray, Nested, Scalar, TimeUnit } from '../nd/index.js';
+import { NAT, NDArray, elementType, empty, flattenNested, isTime, showType } from '../nd/index.js';
+import type { ElementType, Nested, Scalar, TimeUnit } from '../nd/index.js';
 import { parseCalendar } from './calendars.js';
 import { parsePeriod, periodBounds } from './date-strings.js';
 import type { TickBounds } from './date-strings.js';
@@ -94,7 +94,9 @@ export function requireTimes(type: ElementType, caller: string, orSpans = false)
 export function toTimeList(array: NDArray): Nested<Scalar | TimeValue> {
   const convert = (item: Nested): Nested<TimeValue> =>
     Array.isArray(item) ? item.map(convert) : ticksToTime(item as bigint | null, array.type);
-  return isTime(array.dtype) ? convert(array.toList()) : array.toList();
+  // A TimeIndex has a toList of its own.
+  const list = NDArray.prototype.toList.call(array);
+  return isTime(array.dtype) ? convert(list) : list;
 }
 
 /**
@@ -115,4 +117,12 @@ export function toleranceTicks(tolerance: unknown, type: ElementType): bigint {
   const nanos = parseDuration(tolerance, 'tolerance');
   if (nanos < 0n) throw expected('a length of time of at least 0', 'tolerance', tolerance);
   return clampTicks(floorDiv(nanos, nanosPerTick(type)));
+}
+
+/** The least and greatest time that is not missing, in nanoseconds; undefined if there is none. */
+export function timeSpan(times: NDArray): [bigint, bigint] | undefined {
+  if (times.size === 0) return undefined;
+  const [low, high] = [times.min().item(), times.max().item()] as (bigint | null)[];
+  if (low === null || high === null) return undefined;
+  return [low * nanosPerTick(times.type), high * nanosPerTick(times.type)];
 }
