@@ -11,7 +11,7 @@ import {
   ticksToTime,
 } from '../../time/index.js';
 import type { CFDateTime, DurationLike, Rounding } from '../../time/index.js';
-import { DataArray, Dataset, defineGetters } from '../index.js';
+import { DataArray, Dataset, defineGetters } from '../../labeled/index.js';
 import { FIELD_NAMES, fieldOf } from './fields.js';
 import type { FieldName } from './fields.js';
 

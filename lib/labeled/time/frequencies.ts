@@ -9,8 +9,8 @@ import {
   timeArray,
 } from '../../time/index.js';
 import type { CalendarName, DateLike, TimeIndex, Timedelta } from '../../time/index.js';
-import { isDataArray } from '../index.js';
-import type { DataArray } from '../index.js';
+import { isDataArray } from '../../labeled/index.js';
+import type { DataArray } from '../../labeled/index.js';
 
 /** Times along one dim: a coordinate, what `dateRange` gives, or a list. */
 export type TimesLike = DataArray | NDArray | readonly (DateLike | Timedelta | null)[];
