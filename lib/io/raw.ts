@@ -1,6 +1,7 @@
 // What every format reads into and writes from: variables as they are stored, before CF decoding.
 
-import type { DType, NDArray as Data } from '../nd/index.js';
+import type { Data } from '../lazy/index.js';
+import type { DType } from '../nd/index.js';
 
 /** Strings, numbers, and lists of either. An integer too large for a number is a bigint. */
 export type RawAttrs = Record<string, unknown>;
@@ -41,3 +42,9 @@ export interface FormatTraits {
   /** Without 'string', text becomes char arrays; without 'bool' or 'int64', narrower integers. */
   readonly dtypes: readonly DType[];
 }
+
+/** How xarray stores a DataArray that has no name, or the name of one of its coordinates. */
+export const UNNAMED = {
+  variable: '__xarray_dataarray_variable__',
+  nameAttribute: '__xarray_dataarray_name__',
+} as const;
