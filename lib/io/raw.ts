@@ -41,6 +41,8 @@ export interface FormatTraits {
   readonly name: string;
   /** Without 'string', text becomes char arrays; without 'bool' or 'int64', narrower integers. */
   readonly dtypes: readonly DType[];
+  /** Whether text that came from a char array may become one again, though the format has strings. */
+  readonly keepsChars?: boolean;
 }
 
 /** How xarray stores a DataArray that has no name, or the name of one of its coordinates. */
