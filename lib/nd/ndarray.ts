@@ -182,10 +182,19 @@ export class NDArray<D extends DType = DType> {
     return where(condition, this, other);
   }
 
+  /** Lets one element stand for a number, as in `Math.cos(angle)`; more are an error, not NaN. */
+  [Symbol.toPrimitive](hint: string): Scalar {
+    if (hint === 'string') return `NDArray ${showType(this.type)} ${showShape(this.shape)}`;
+    if (this.size === 1) return this.item();
+    throw new ShapeError(
+      `An array of shape ${showShape(this.shape)} is not one number; use its methods, such as add()`,
+    );
+  }
+
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     const small = this.size <= 24 && this.dtype !== 'string';
     const elements = small ? ` [${this.values.join(', ')}]` : '';
-    return `NDArray ${showType(this.type)} ${showShape(this.shape)}${elements}`;
+    return `${String(this)}${elements}`;
   }
 }
 

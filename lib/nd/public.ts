@@ -80,3 +80,4 @@ export type {
   TypedArray,
   UnaryOp,
 } from './index.js';
+export * from './analysis/public.js';

@@ -60,6 +60,11 @@ test.each([
   expect(attempt).toThrow(message);
 });
 
+test('one element stands for a number, and more do not', () => {
+  expect(Math.sqrt(nd.asarray([3, 4]).square().sum())).toBe(5);
+  expect(() => nd.zeros([2]) * 2).toThrow('shape (2) is not one number');
+});
+
 test('slices follow Python', () => {
   const array = nd.arange(0, 6);
   const cases = [

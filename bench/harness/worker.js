@@ -1,0 +1,50 @@
+// Serves one JavaScript contender: requests on stdin, replies on descriptor 3.
+import { readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { readFloats } from './inputs.js';
+import { loadWorkloads } from './workloads.js';
+
+const name = process.argv[2];
+let contender;
+
+function peakMegabytes() {
+  // On Linux, getrusage would also count the parent's memory from before exec.
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS / 1e3;
+  return Number(readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\s*(\d+)/)[1]) * 1.024e-3;
+}
+
+const STEPS = {
+  async prepare({ workload: wanted, task, inputs, params }) {
+    const [workload] = await loadWorkloads([wanted]);
+    const arrays = Object.entries(inputs).map(([key, { path, shape }]) => [
+      key,
+      { data: readFloats(path, Float32Array), shape },
+    ]);
+    const given = { ...params, ...Object.fromEntries(arrays) };
+    if (name === 'xbatch') contender = await workload.xbatch(await import('xbatch'), given);
+    else if (name === 'floor') contender = (await import('./floor.js')).floor(workload.floor);
+    else contender = await (await import(`../peers/${name}.js`)).default[task](given);
+  },
+  async time({ repeat }) {
+    globalThis.gc();
+    // Buffers are released on another thread after a collection.
+    await new Promise((resolve) => setTimeout(resolve, 30));
+    const start = performance.now();
+    for (let i = 0; i < repeat; i++) {
+      const result = contender.run();
+      if (result instanceof Promise) await result;
+    }
+    return { ms: (performance.now() - start) / repeat, megabytes: peakMegabytes() };
+  },
+  async answer({ path }) {
+    const answer = await (contender.answer ?? contender.run)();
+    const values =
+      ArrayBuffer.isView(answer) || Array.isArray(answer) ? answer : (answer.values ?? [answer]);
+    writeFileSync(path, new Float64Array(values));
+  },
+};
+
+for await (const line of createInterface({ input: process.stdin })) {
+  const request = JSON.parse(line);
+  writeSync(3, `${JSON.stringify((await STEPS[request.step](request)) ?? {})}\n`);
+}

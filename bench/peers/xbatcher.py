@@ -1,0 +1,33 @@
+import numpy as np
+import torch
+import xarray as xr
+import xbatcher
+from epochs import epoch, labeled
+from xbatcher.loaders.torch import MapDataset
+
+
+def loader(generator, batch):
+    dataset = MapDataset(generator, transform=lambda patch: torch.from_numpy(patch.values))
+    return epoch(lambda: torch.utils.data.DataLoader(dataset, batch_size=batch, shuffle=True))
+
+
+def patch_epoch(image, size, stride, batch):
+    array = labeled(image, ["band", "y", "x"])
+    overlap = {"y": size - stride, "x": size - stride}
+    return loader(xbatcher.BatchGenerator(array, {"y": size, "x": size}, overlap), batch)
+
+
+def concat_input_dims(cube, size, overlap):
+    array = labeled(cube, ["y", "x", "time"])
+
+    def run():
+        batch = xbatcher.BatchGenerator(array, size, overlap, concat_input_dims=True)[0]
+        return [part.values for part in (batch, batch.y, batch.x, batch.time)]
+
+    return run, lambda: np.concatenate([part.ravel() for part in run()])
+
+
+def zarr_epoch(path, size, batch):
+    field = xr.open_zarr(path).field
+    generator = xbatcher.BatchGenerator(field, {"time": 1, "y": size, "x": size}, preload_batch=False)
+    return loader(generator, batch)
