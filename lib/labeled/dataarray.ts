@@ -1,7 +1,7 @@
 import { NameError, ShapeError, checkOptions, expected, isPlainObject } from '../base/index.js';
 import { isLazy } from '../lazy/index.js';
 import type { Data, LazyArray } from '../lazy/index.js';
-import { DTYPES } from '../nd/index.js';
+import { DTYPES, elementType } from '../nd/index.js';
 import type { DType, ElementType, Storage, TypeLike } from '../nd/index.js';
 import { variableFromDict, variablesFromDicts } from './dicts.js';
 import type { DataArrayDict } from './dicts.js';
@@ -156,10 +156,10 @@ export class DataArray<D extends DType = DType> extends Labeled {
     return this.variable.data;
   }
 
-  /** The chunks of lazy data; undefined once it is in memory. */
+  /** The sizes of the chunks along each dim; undefined unless the data is chunked. */
   get chunks(): LazyArray['chunks'] | undefined {
     const { data } = this;
-    return isLazy(data) ? data.chunks : undefined;
+    return isLazy(data) && data.isChunked ? data.chunks : undefined;
   }
 
   /** The elements in C order. Shares memory when the data is contiguous. */
@@ -182,6 +182,11 @@ export class DataArray<D extends DType = DType> extends Labeled {
 
   set encoding(encoding: Attrs) {
     this.variable.encoding = encoding;
+  }
+
+  /** Whether the dtype is `dtype`. To the compiler this narrows the type of `values`. */
+  hasDtype<T extends DType>(dtype: T): this is DataArray<T> {
+    return this.dtype === elementType<DType>(dtype).dtype;
   }
 
   /** @internal */

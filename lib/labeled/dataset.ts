@@ -1,5 +1,5 @@
 import { checkOptions } from '../base/index.js';
-import { DTYPES, positions } from '../nd/index.js';
+import { DTYPES } from '../nd/index.js';
 import { DataArray } from './dataarray.js';
 import { variablesFromDicts } from './dicts.js';
 import type { DatasetDict } from './dicts.js';
@@ -9,8 +9,8 @@ import { gatherInputs } from './gather.js';
 import type { VariableInput } from './inputs.js';
 import { Labeled, coordsWithin } from './labeled.js';
 import type { Closer, CoordSource } from './labeled.js';
-import { NO_VARIABLES, Variable, checkAttrs, mapEach } from './variable.js';
-import type { Attrs, Variables } from './variable.js';
+import { NO_VARIABLES, checkAttrs, mapEach } from './variable.js';
+import type { Attrs, Variable, Variables } from './variable.js';
 
 export interface DatasetOptions {
   coords?: ByName<VariableInput>;
@@ -120,23 +120,13 @@ export class Dataset extends Labeled {
     return this.ownVariables.has(name) || this.coordVariables.has(name);
   }
 
-  /** A data variable or coordinate. A dim without a coordinate gives its positions. */
-  get(name: string): DataArray {
-    const variable = this.ownVariables.get(name) ?? this.coordVariables.get(name);
-    if (variable) return this.arrayOf(variable, name);
-    if (!this.dims.includes(name)) {
-      throw unknownName('variable', String(name), this.variables.keys(), 'get');
-    }
-    return this.arrayOf(Variable.unchecked([name], positions(this.sizeOf(name, 'get'))), name);
-  }
-
   /** The named variables, with the coordinates that fit them. */
   pick(names: Names): Dataset {
     const data = new Map<string, Variable>();
     const dims: string[] = [];
     for (const name of checkNames(names, 'pick')) {
       if (!this.has(name)) throw unknownName('variable', name, this.variables.keys(), 'pick');
-      const { variable } = this.get(name);
+      const variable = this.ownVariables.get(name) ?? this.coordVariables.get(name)!;
       if (this.ownVariables.has(name)) data.set(name, variable);
       dims.push(...variable.dims);
     }

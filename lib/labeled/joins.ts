@@ -47,7 +47,7 @@ function labelsAt(indexes: readonly DimIndex[], level: number, dim: string): NDA
 }
 
 /** One array for each index whose elements compare and sort as its (perhaps stacked) labels do. */
-function joinKeys(indexes: readonly DimIndex[], dim: string): NDArray[] {
+export function joinKeys(indexes: readonly DimIndex[], dim: string): NDArray[] {
   const { names } = indexes[0];
   const other = indexes.find((index) => !sameList(index.names, names));
   if (other) {

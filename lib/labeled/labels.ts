@@ -99,7 +99,11 @@ export class Locator {
 
   /** The position of each of `labels`, all of which must be found. */
   all(labels: NDArray, matching: Matching): NDArray {
-    const found = this.each(labels, matching);
+    return this.checkFound(labels, this.each(labels, matching), matching);
+  }
+
+  /** Returns the positions `found` for `labels`, unless one is -1. */
+  checkFound(labels: NDArray, found: NDArray, matching: Matching): NDArray {
     const lost = flatNonzero(binary('lt', found, 0));
     if (lost.size === 0) return found;
     const absent = take(reshape(labels, [labels.size]), 0, lost);

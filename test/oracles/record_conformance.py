@@ -75,6 +75,8 @@ class Encoder:
         coords = {}
         for name, coord in obj.coords.items():
             index = obj.indexes.get(name)
+            if coord.ndim == 0 and isinstance(coord.item(), tuple):
+                continue  # xbatch has no tuples; the levels hold the same labels.
             if not isinstance(index, pd.MultiIndex):
                 coords[name] = self.variable(coord.variable)
             elif name in index.names:

@@ -77,7 +77,7 @@ export function replay(area, { cases }) {
     }
   });
 
-  (xb.DataArray.prototype.chunk ? describe : describe.skip)(`${area}, chunked`, () => {
+  describe(`${area}, chunked`, () => {
     for (const [python, row, wanted] of rows)
       test(python, () => checkChunked(row, wanted, fixture));
   });

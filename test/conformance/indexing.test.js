@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('indexing', await import('./cases/indexing.js'));
