@@ -5,3 +5,5 @@ export * from './cf/decode.js';
 export * from './limits.js';
 export * from './cf/encode.js';
 export { CF_ENCODING_KEYS } from './cf/request.js';
+export * from './open.js';
+export * from './to-netcdf.js';

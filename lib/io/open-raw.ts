@@ -5,6 +5,7 @@ import { isUrl, localPath } from './files/paths.js';
 import { identifyFile, withSource } from './files/source.js';
 import type { FileRef } from './files/source.js';
 import { openHdf5 } from './hdf5/open.js';
+import type { OnOmission } from './hdf5/open.js';
 import { openNetcdf3 } from './netcdf3/open.js';
 import type { RawDataset } from './raw.js';
 
@@ -13,10 +14,14 @@ export interface RawOptions {
 }
 
 /** Undefined for a zip file, which may hold a Zarr store. */
-function openFile(file: FileRef, group: string | undefined): Promise<RawDataset | undefined> {
+export function openFile(
+  file: FileRef,
+  group?: string,
+  onOmission?: OnOmission,
+): Promise<RawDataset | undefined> {
   return withSource(file, async (source) => {
     const format = await detectFormat(source);
-    if (format.kind === 'hdf5') return openHdf5(source, format.base, group);
+    if (format.kind === 'hdf5') return openHdf5(source, format.base, group, onOmission);
     if (format.kind === 'zip') return undefined;
     if (group?.replaceAll('/', '')) {
       throw new FileError(file.name, `there is no group '${group}'; NetCDF-3 has no groups`);

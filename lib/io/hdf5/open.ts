@@ -18,12 +18,12 @@ import { readSuperblock } from './superblock.js';
 import { dtypeOf } from './values.js';
 
 /** Told of each thing that is left out, and why. */
-type Omit = (what: string, reason: string) => void;
+export type OnOmission = (what: string, reason: string) => void;
 
 function attributesOf(
   object: H5Object,
   owner: string,
-  omit: Omit,
+  omit: OnOmission,
 ): { attrs: RawAttrs; attrTypes: Record<string, DType> } {
   const result = { attrs: {}, attrTypes: {} };
   for (const [name, { value, dtype }] of object.attributes) {
@@ -61,7 +61,7 @@ function isDimOnly(member: Member): boolean {
   return isScale(member) && String(member.attributes.get('NAME')?.value).startsWith(DIM_ONLY);
 }
 
-async function listGroup(file: Hdf5File, trail: readonly H5Object[], omit: Omit) {
+async function listGroup(file: Hdf5File, trail: readonly H5Object[], omit: OnOmission) {
   const [members, groups]: [Member[], string[]] = [[], []];
   for (const link of trail.at(-1)!.links!) {
     const object = (await file.follow(trail, link))?.at(-1);
@@ -73,11 +73,17 @@ async function listGroup(file: Hdf5File, trail: readonly H5Object[], omit: Omit)
 }
 
 /** Opens `group` of the file whose superblock lies at byte `base`. */
-export async function openHdf5(source: ByteSource, base: number, group = '/'): Promise<RawDataset> {
+export async function openHdf5(
+  source: ByteSource,
+  base: number,
+  group = '/',
+  onOmission?: OnOmission,
+): Promise<RawDataset> {
   const { file: ref } = source;
   const { reader, root } = await readSuperblock(source, base);
   const file = new Hdf5File(reader, root);
-  const omit: Omit = (what, reason) => warn(`${ref.name}: ${what} is left out, since ${reason}`);
+  const omit: OnOmission =
+    onOmission ?? ((what, reason) => warn(`${ref.name}: ${what} is left out, since ${reason}`));
   const trail = await file.groupTrail(group);
   const { members, groups } = await listGroup(file, trail, omit);
   const groupDims = new GroupDims(file, trail, members);
@@ -107,11 +113,12 @@ export async function openHdf5(source: ByteSource, base: number, group = '/'): P
   const dims = [...groupDims.dims.values()];
   const unlimitedDims = dims.filter(({ isUnlimited }) => isUnlimited).map(({ name }) => name);
   const { attrs, attrTypes } = attributesOf(trail.at(-1)!, 'the group', omit);
+  const format = trail[0].attributes.has('_nc3_strict') ? 'NETCDF4_CLASSIC' : 'NETCDF4';
   return {
     dims: new Map(dims.map(({ name, size }) => [name, size])),
     variables,
     attrs,
-    encoding: { source: ref.location, format: 'NETCDF4', groups, unlimitedDims, attrTypes },
+    encoding: { source: ref.location, format, groups, unlimitedDims, attrTypes },
     close() {
       forgetFile(ref);
       return releaseFile(ref);

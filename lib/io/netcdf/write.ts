@@ -1,0 +1,184 @@
+// Drives either writer: streams each variable into a temporary file, then moves that into place.
+import { open } from 'node:fs/promises';
+import {
+  ArgumentError,
+  FileError,
+  IndexError,
+  NameError,
+  checkChoice,
+  expected,
+} from '../../base/index.js';
+import { showShape } from '../../base/index.js';
+import type { DataArray, Dataset } from '../../labeled/index.js';
+import { isLazy, requireLoaded, store } from '../../lazy/index.js';
+import type { ComputeOptions } from '../../lazy/index.js';
+import { asarray } from '../../nd/index.js';
+import type { NDArray } from '../../nd/index.js';
+import type { EncodedVariable } from '../cf/encode.js';
+import { beginWrite } from '../files/atomic.js';
+import { asFileError, localPath } from '../files/paths.js';
+import { releaseFile } from '../files/source.js';
+import { runKernels } from '../files/tasks.js';
+import { splitPath } from '../hdf5/file.js';
+import { planNetcdf4 } from '../hdf5/write/plan.js';
+import { planNetcdf3 } from '../netcdf3/write.js';
+import type { RawVariable } from '../raw.js';
+import type { NetcdfOptions, NetcdfWriter } from '../to-netcdf.js';
+import { placeGroup, readExisting } from './append.js';
+import { traitsOf } from './formats.js';
+import type { FilePlan, Group, VariableWriter } from './formats.js';
+import { prepareGroup } from './prepare.js';
+
+/** A variable that the caller writes block by block, and how many elements it still lacks. */
+interface Awaited {
+  readonly variable: EncodedVariable;
+  readonly writer: VariableWriter;
+  readonly dtype: NDArray['type'];
+  left: number;
+}
+
+function* writersOf(plan: FilePlan, group: Group): Generator<[RawVariable, VariableWriter]> {
+  for (const [name, variable] of group.variables) yield [variable, plan.writerFor(group, name)];
+  for (const child of group.groups.values()) yield* writersOf(plan, child);
+}
+
+function streamAll(
+  writers: readonly [RawVariable, VariableWriter][],
+  options: ComputeOptions,
+): Promise<void> {
+  const { executor, memoryLimit, progress, signal } = options;
+  const filled = writers.filter(([{ data }]) => data.size > 0);
+  const sinks = filled.map(([, writer]) => ({
+    kind: 'netcdf',
+    spec: null,
+    chunks: writer.chunks,
+    attachment: writer,
+  }));
+  return store(
+    filled.map(([{ data }]) => data),
+    sinks,
+    { executor, memoryLimit, progress, signal },
+  );
+}
+
+async function writeBlock(
+  awaited: Awaited,
+  name: string,
+  start: readonly number[],
+  block: NDArray,
+): Promise<void> {
+  const { shape } = awaited.variable.data;
+  const fits = (at: number, axis: number): boolean =>
+    Number.isInteger(at) && at >= 0 && at + block.shape[axis] <= shape[axis];
+  if (start.length !== shape.length || block.ndim !== shape.length || !start.every(fits)) {
+    throw new IndexError(
+      `A block of shape ${showShape(block.shape)} at ${showShape(start)} does not fit '${name}', of shape ${showShape(shape)}`,
+    );
+  }
+  if (block.size === 0) return;
+  const stored = await runKernels(block.nbytes, () =>
+    awaited.variable.encode(asarray(block, awaited.dtype)),
+  );
+  await awaited.writer.write(start, requireLoaded(stored, 'write'));
+  awaited.left -= block.size;
+}
+
+async function planFile(
+  data: Dataset | DataArray,
+  path: string,
+  options: NetcdfOptions,
+  isTemplate: boolean,
+) {
+  const { group = '', mode } = options;
+  if (typeof group !== 'string') throw expected('a path', 'group', group);
+  const old = mode === 'a' ? await readExisting(path) : undefined;
+  const traits = traitsOf(options.format ?? old?.encoding.format);
+  const [parts, isNested] = [splitPath(group), Boolean(old?.groups.size)];
+  if ((parts.length > 0 || isNested) && traits.name !== 'NETCDF4')
+    throw new ArgumentError(`${traits.name} has no groups`);
+  if (
+    old &&
+    !traitsOf(old.encoding.format).dtypes.every((dtype) => traits.dtypes.includes(dtype))
+  ) {
+    throw new FileError(
+      path,
+      `it is ${old.encoding.format}, which ${traits.name} may not be able to hold`,
+    );
+  }
+  const added = await prepareGroup(data, options, traits, isTemplate);
+  const root = placeGroup(old, parts, added, traits);
+  const plan = traits.name.startsWith('NETCDF3')
+    ? planNetcdf3(root, traits)
+    : planNetcdf4(root, traits);
+  return { plan, added, writers: new Map(writersOf(plan, root)), old };
+}
+
+/** Starts a file and writes all of `data`; with `isTemplate`, all but its lazy data variables. */
+export async function startFile(
+  data: Dataset | DataArray,
+  target: unknown,
+  options: NetcdfOptions,
+  isTemplate: boolean,
+): Promise<NetcdfWriter> {
+  const path = localPath(target);
+  const mode = checkChoice(options.mode ?? 'w-', ['w-', 'w', 'a'], 'mode');
+  const pending = await beginWrite(path, { overwrite: mode !== 'w-' });
+  const { plan, added, writers, old } = await planFile(data, path, options, isTemplate);
+  const awaited = new Map<string, Awaited>();
+  // The data variables come first in both lists.
+  const encoded = [...added.variables];
+  [...data.dataVariables.values()].forEach(({ data: values }, i) => {
+    const [name, variable] = encoded[i];
+    if (!isTemplate || !isLazy(values) || !isLazy(variable.data)) return;
+    awaited.set(name, {
+      variable,
+      writer: writers.get(variable)!,
+      dtype: values.type,
+      left: values.size,
+    });
+    writers.delete(variable);
+  });
+  const file = await open(pending.temporary, 'wx+').catch((thrown) => {
+    throw asFileError(path, thrown);
+  });
+  const running = new Set<Promise<void>>();
+  let ending: Promise<void> | undefined;
+  const discard = async (): Promise<void> => {
+    await Promise.allSettled(running);
+    await file.close().catch(() => {});
+    await pending.abort();
+  };
+  const fail = async (thrown: unknown): Promise<never> => {
+    await discard();
+    throw asFileError(path, thrown);
+  };
+  const finish = async (): Promise<void> => {
+    await Promise.all(running);
+    const short = [...awaited].find(([, { left }]) => left > 0);
+    if (short)
+      throw new FileError(path, `${short[1].left} elements of '${short[0]}' were never written`);
+    await plan.finish();
+    await file.close();
+    if (old) await releaseFile(old.file);
+    await pending.commit();
+  };
+  await plan
+    .begin(file)
+    .then(() => streamAll([...writers], options))
+    .catch(fail);
+  return {
+    async write(name, start, block) {
+      const entry =
+        awaited.get(name) ?? (data.kind === 'DataArray' ? [...awaited.values()][0] : undefined);
+      if (ending) throw new FileError(path, 'the writer is closed');
+      if (!entry) throw new NameError(`'${name}' is not a lazy data variable of the template`);
+      const work = writeBlock(entry, name, start, block);
+      running.add(work);
+      // One that failed stays in the set, so that close() fails too.
+      await work.catch((thrown) => Promise.reject(asFileError(path, thrown)));
+      running.delete(work);
+    },
+    close: () => (ending ??= finish().catch(fail)),
+    abort: () => (ending ??= discard()).catch(() => {}),
+  };
+}
