@@ -1,30 +1,38 @@
-import { product, unravel } from '../base/index.js';
+import { ArgumentError, checkOptions, expected, startProgress } from '../base/index.js';
 import type { Progress } from '../base/index.js';
 import * as nd from '../nd/index.js';
 import type { AxisKey, NDArray } from '../nd/index.js';
-import { blockCounts, blockRegion, normalizeChunks } from './graph/chunks.js';
-import type { Chunks } from './graph/chunks.js';
+import { alignChunks, normalizeChunks } from './graph/chunks.js';
+import { checkJson } from './graph/json.js';
 import { kindOfNode } from './graph/node.js';
-import type { Need, Node, Step } from './graph/node.js';
-import { regionShape, regionSize } from './graph/region.js';
-import type { Region } from './graph/region.js';
+import type { Step } from './graph/node.js';
+import { regionSize, wholeRegion } from './graph/region.js';
 import { isLazy } from './lazy-array.js';
-import type { Data } from './lazy-array.js';
+import type { Data, LazyArray } from './lazy-array.js';
 import { asLazy } from './nodes/source.js';
+import { growthLimit } from './nodes/view.js';
 import { index } from './ops/shape.js';
+import { parseBytes } from './plan/memory.js';
+import { Explanation } from './plan/picture.js';
+import { makePlan } from './plan/planner.js';
+import type { Output, Planned } from './plan/planner.js';
+import { evaluate } from './run/evaluate.js';
+import { localExecutor } from './run/executor.js';
+import type { Executor } from './run/executor.js';
+import { buildProgram } from './run/program.js';
 import { sinkWriters } from './sink.js';
 import type { Sink } from './sink.js';
 
-/** Runs plans. */
-export interface Executor {
-  readonly concurrency?: number;
-}
-
 /** How a computation runs. */
 export interface ComputeOptions {
+  /** `localExecutor()` by default. */
   executor?: Executor;
-  /** Bytes, or text such as '500 MB'. */
+  /**
+   * How much the computation may add to the process, the result included: bytes, or text such as
+   * '500 MB'. A plan that cannot fit is refused before it starts. 80% of all memory by default.
+   */
   memoryLimit?: number | string;
+  /** Counts tasks. */
   progress?: Progress;
   signal?: AbortSignal;
 }
@@ -32,26 +40,59 @@ export interface ComputeOptions {
 /** The keys of {@link ComputeOptions}, for functions that pass them on. */
 export const COMPUTE_OPTIONS = ['executor', 'memoryLimit', 'progress', 'signal'] as const;
 
-async function evaluate(need: Need | Step, signal?: AbortSignal): Promise<readonly NDArray[]> {
-  const fresh = ({ node, region }: Need): NDArray => nd.empty(regionShape(region), node.type);
-  if ('node' in need && regionSize(need.region) === 0) return [fresh(need)];
-  const step = 'node' in need ? kindOfNode(need.node).step(need.node, need.region) : need;
-  const inputs: NDArray[] = [];
-  for (const input of step.needs) inputs.push(...(await evaluate(input, signal)));
-  if (!step.fill)
-    return [step.run?.(inputs, nd.empty) ?? (await step.load!(inputs, signal))].flat();
-  const out = fresh(need as Need);
-  step.fill(inputs, (need as Need).region, out);
-  return [out];
+/** Regions up to this size are read in one go, without a plan. */
+const DIRECT_BYTES = 64 * 2 ** 20;
+
+function parseOptions(options: ComputeOptions | undefined, caller: string) {
+  const {
+    executor = localExecutor(),
+    memoryLimit,
+    progress,
+    signal,
+  } = checkOptions(options, COMPUTE_OPTIONS, caller);
+  if (typeof executor?.run !== 'function') throw expected('an executor', 'executor', executor);
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    throw expected('an AbortSignal', 'signal', signal);
+  const limit = memoryLimit === undefined ? undefined : parseBytes(memoryLimit, 'memoryLimit');
+  const { concurrency = 1, remote = false } = executor;
+  const plan = (outputs: readonly Output[]): Planned =>
+    makePlan(
+      outputs.filter(({ region }) => regionSize(region) > 0),
+      { memoryLimit: limit, concurrency, remote },
+    );
+  return { executor, progress, signal, plan };
 }
 
-async function* blocksOf(node: Node, chunks: Chunks, signal?: AbortSignal) {
-  const counts = blockCounts(chunks);
-  for (let task = 0; task < product(counts) && product(node.shape) > 0; task++) {
-    signal?.throwIfAborted();
-    const region: Region = blockRegion(chunks, unravel(task, counts));
-    yield { region, block: (await evaluate({ node, region }, signal))[0] };
+/** Plans and runs `outputs`, and gives the arrays for those that are results. */
+async function execute(
+  outputs: readonly Output[],
+  options: ComputeOptions | undefined,
+  caller: string,
+): Promise<NDArray[]> {
+  const { executor, progress, signal, plan: planFor } = parseOptions(options, caller);
+  signal?.throwIfAborted();
+  const { plan, attachments, refusal } = planFor(outputs);
+  if (refusal) throw refusal;
+  const results = outputs.flatMap(({ node, target }) =>
+    target.kind === 'result' ? nd.empty(node.shape, node.type) : [],
+  );
+  const meter = startProgress(progress, plan.tasks, caller);
+  try {
+    if (plan.tasks > 0)
+      await executor.run({ plan, attachments, results, signal, advance: meter.advance });
+  } finally {
+    meter.close();
   }
+  return results;
+}
+
+function resultOutputs(arrays: readonly LazyArray[]): Output[] {
+  return arrays.map(({ node, shape, chunks }, index) => ({
+    node,
+    region: wholeRegion(shape),
+    chunks,
+    target: { kind: 'result', index },
+  }));
 }
 
 /** The values of each array, sharing work between them. Those in memory come back as they are. */
@@ -59,25 +100,51 @@ export async function computeAll(
   datas: readonly Data[],
   options?: ComputeOptions,
 ): Promise<NDArray[]> {
-  const results: NDArray[] = [];
-  for (const data of datas) {
-    const out = isLazy(data) ? nd.empty(data.shape, data.type) : data;
-    results.push(out);
-    if (!isLazy(data)) continue;
-    for await (const { region, block } of blocksOf(data.node, data.chunks, options?.signal)) {
-      nd.copyInto(block, nd.index(out, region));
-    }
-  }
-  return results;
+  const results = await execute(resultOutputs(datas.filter(isLazy)), options, 'compute');
+  let next = 0;
+  return datas.map((data) => (isLazy(data) ? results[next++] : data));
+}
+
+/** The plan that {@link computeAll} would run. */
+export function explainAll(datas: readonly Data[], options?: ComputeOptions): Explanation {
+  return new Explanation(
+    parseOptions(options, 'explain').plan(resultOutputs(datas.filter(isLazy))),
+  );
 }
 
 /** The values of one part, with keys as for `index`. It may be a view of shared memory: only read it. */
 export async function readRegion(
   data: Data,
-  region: readonly AxisKey[],
+  keys: readonly AxisKey[],
   options?: ComputeOptions,
 ): Promise<NDArray> {
-  return (await computeAll([index(data, region)], options))[0];
+  const part = index(data, keys);
+  const { signal, ...others } = options ?? {};
+  if (!isLazy(part)) return part;
+  if (part.node.costly || part.nbytes > DIRECT_BYTES || Object.values(others).some(Boolean)) {
+    return (await computeAll([part], options))[0];
+  }
+  const need = { node: part.node, region: wholeRegion(part.shape) };
+  let values: NDArray | undefined;
+  const step: Step = { needs: [need], bytes: 0, run: ([block]) => (values = block) };
+  const program = buildProgram([{ ...need, step, inputs: [] }], (node, region) =>
+    kindOfNode(node).step(node, region),
+  );
+  await evaluate(program, { signal });
+  return values!;
+}
+
+function sinkOutput(data: Data, { kind, spec, chunks: given, attachment }: Sink): Output {
+  sinkWriters.get(kind);
+  const { node } = asLazy(data);
+  const cells = given && normalizeChunks(given, node.shape);
+  return {
+    node,
+    region: wholeRegion(node.shape),
+    chunks: cells ? alignChunks(node.chunks, cells, growthLimit(node)) : node.chunks,
+    cells,
+    target: { kind: 'sink', sink: kind, spec: checkJson(spec, `the spec of ${kind}`), attachment },
+  };
 }
 
 /** Computes each array block by block and writes it to its sink, sharing work between them. */
@@ -86,12 +153,11 @@ export async function store(
   sinks: readonly Sink[],
   options?: ComputeOptions,
 ): Promise<void> {
-  for (const [i, { kind, spec, chunks, attachment }] of sinks.entries()) {
-    const { node } = asLazy(datas[i]);
-    const grid = chunks ? normalizeChunks(chunks, node.shape) : node.chunks;
-    const context = { signal: options?.signal, attachment };
-    for await (const { region, block } of blocksOf(node, grid, options?.signal)) {
-      await sinkWriters.get(kind).write(spec as never, region, block, context);
-    }
-  }
+  if (datas.length !== sinks.length)
+    throw new ArgumentError(`store got ${datas.length} arrays for ${sinks.length} sinks`);
+  await execute(
+    datas.map((data, k) => sinkOutput(data, sinks[k])),
+    options,
+    'write',
+  );
 }

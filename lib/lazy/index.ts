@@ -1,5 +1,5 @@
-export { COMPUTE_OPTIONS, computeAll, readRegion, store } from './compute.js';
-export type { ComputeOptions, Executor } from './compute.js';
+export { COMPUTE_OPTIONS, computeAll, explainAll, readRegion, store } from './compute.js';
+export type { ComputeOptions } from './compute.js';
 export {
   blockCounts,
   blockRegion,
@@ -22,7 +22,7 @@ export type { AlongOptions, MapOptions, Operation, OverlapOptions } from './node
 export { defineReduction, mapReduce } from './nodes/reduction.js';
 export type { Reduction, ReductionParts } from './nodes/reduction.js';
 export { asLazy, defineSource, lazySource } from './nodes/source.js';
-export type { IoContext, Source, SourceLayout } from './nodes/source.js';
+export type { IoContext, ReadContext, Source, SourceLayout } from './nodes/source.js';
 export { rechunk } from './nodes/view.js';
 export * as ops from './ops/index.js';
 export type { DataInput } from './ops/shape.js';
@@ -41,3 +41,14 @@ export type {
   ModuleFunction,
   UserFunction,
 } from './run/user-function.js';
+export { parseBytes, showBytes } from './plan/memory.js';
+export { Explanation } from './plan/picture.js';
+export { PLAN_VERSION, planModules } from './plan/plan.js';
+export type { Plan, Temporary } from './plan/plan.js';
+export { localExecutor } from './run/executor.js';
+export type { Execution, Executor, LocalExecutorOptions } from './run/executor.js';
+export { MemoryScratch, openFileScratch } from './run/scratch.js';
+export type { Scratch } from './run/scratch.js';
+export type { Deliver } from './run/task-builder.js';
+export { TaskRunner } from './run/task-runner.js';
+export type { TaskRunnerOptions } from './run/task-runner.js';

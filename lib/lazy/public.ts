@@ -1,3 +1,14 @@
-export { LazyArray } from './index.js';
-export type { ComputeOptions, Executor } from './index.js';
-export type { ModuleFunction } from './index.js';
+export { LazyArray, MemoryScratch, TaskRunner, localExecutor } from './index.js';
+export type {
+  ComputeOptions,
+  Deliver,
+  Execution,
+  Executor,
+  Explanation,
+  LocalExecutorOptions,
+  ModuleFunction,
+  Plan,
+  Scratch,
+  TaskRunnerOptions,
+  Temporary,
+} from './index.js';

@@ -1,5 +1,5 @@
-import { computeAll, isLazy, rechunk } from '../../lazy/index.js';
-import type { ComputeOptions, Data, LazyArray } from '../../lazy/index.js';
+import { computeAll, explainAll, isLazy, rechunk } from '../../lazy/index.js';
+import type { ComputeOptions, Data, Explanation, LazyArray } from '../../lazy/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { Labeled, defineMethods } from '../../labeled/index.js';
 import type { Variable } from '../../labeled/index.js';
@@ -13,6 +13,8 @@ declare module '../labeled.js' {
     load(options?: ComputeOptions): Promise<this>;
     /** Computes the values into memory, but keeps the result chunked, so later work is still lazy. */
     persist(options?: ComputeOptions): Promise<this>;
+    /** The plan that `compute` would run: its tasks, its projected memory and a picture. */
+    explain(options?: ComputeOptions): Explanation;
   }
 }
 
@@ -33,11 +35,15 @@ function lazyVariables(objects: readonly Labeled[]): Variable[] {
     .filter((variable) => variable.isLazy);
 }
 
+function lazyData(objects: readonly Labeled[]): Data[] {
+  return [...new Set(lazyVariables(objects).map(({ data }) => data))];
+}
+
 async function computeVariables(
   objects: readonly Labeled[],
   options?: ComputeOptions,
 ): Promise<Map<Data, NDArray>> {
-  const datas = [...new Set(lazyVariables(objects).map(({ data }) => data))];
+  const datas = lazyData(objects);
   const results = await computeAll(datas, options);
   return new Map(datas.map((data, k) => [data, results[k]]));
 }
@@ -80,6 +86,12 @@ export async function persist(...args: ObjectsAndOptions): Promise<Labeled[]> {
   );
 }
 
+/** The plan that {@link compute} would run for the objects. */
+export function explain(...args: ObjectsAndOptions): Explanation {
+  const [objects, options] = parseArguments(args, 'explain');
+  return explainAll(lazyData(objects), options);
+}
+
 async function load(self: Labeled, options?: ComputeOptions): Promise<Labeled> {
   const results = await computeVariables([self], options);
   for (const variable of lazyVariables([self])) {
@@ -92,4 +104,5 @@ defineMethods(Labeled, {
   compute: async (self, options) => (await compute([self], options))[0],
   persist: async (self, options) => (await persist([self], options))[0],
   load,
+  explain: (self, options) => explain([self], options),
 });

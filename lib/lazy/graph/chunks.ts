@@ -157,6 +157,21 @@ function mergeChunks(sizes: AxisChunks, length: number): AxisChunks {
   return merged;
 }
 
+/** Chunks near `chunks` that cut none of `cells`, with at most `limit` elements where the cells allow. */
+export function alignChunks(chunks: Chunks, cells: Chunks, limit: number): Chunks {
+  const aligned: AxisChunks[] = chunks.map((sizes, axis) => {
+    const bounds = boundsOf(cells[axis]);
+    return chunksFromEnds(
+      boundsOf(sizes).map((end) => end && bounds[blockAt(bounds, end - 1) + 1]),
+    );
+  });
+  aligned.forEach((sizes, axis) => {
+    const size = product(aligned.map(largest));
+    if (size > limit) aligned[axis] = mergeChunks(cells[axis], (limit / size) * largest(sizes));
+  });
+  return aligned;
+}
+
 export interface ChunkingHints {
   /** Bytes for one element. */
   readonly bytes: number;

@@ -45,8 +45,10 @@ export interface Step {
   readonly bytes: number;
   /** Further memory used while it runs. */
   readonly working?: number;
-  /** Whether the value may share memory with the inputs. */
-  readonly aliases?: boolean;
+  /** Bytes that it goes through, where that is more than it allocates. */
+  readonly touches?: number;
+  /** Whether the value may share memory with the inputs; 'exactly' if it is the one input. */
+  readonly aliases?: boolean | 'exactly';
   /** The block that errors name, where the region counts something other than elements. */
   readonly covers?: Region;
   /** Steps beneath this one are shared only with those beneath an equal scope, and so freed soon. */
@@ -54,17 +56,23 @@ export interface Step {
   /** Array code, run under offThread. A step has one of `run`, `load` and `fill`. */
   readonly run?: (inputs: NDArray[], allocate: Allocate) => Value;
   /** Reading, writing, or a user's function. */
-  readonly load?: (inputs: NDArray[], signal: AbortSignal | undefined) => Promise<Value>;
+  readonly load?: (
+    inputs: NDArray[],
+    signal: AbortSignal | undefined,
+    allocate: Allocate,
+  ) => Promise<Value>;
   /** Elementwise code that can write any piece of the region into `out`, and so can be fused. */
   readonly fill?: (inputs: NDArray[], piece: Region, out: NDArray) => void;
+  /** The array that `fill` writes, where it is not a new one. */
+  readonly into?: () => NDArray;
 }
 
 /**
  * How the blocks of a node map to an input. 'same': block for block. 'moved': block for block, in
  * another arrangement. 'cut': across the input's blocks. 'sparse': to scattered parts of them.
- * 'spread': several positions read one element.
+ * 'broadcast': several positions of one block read one element. 'spread': several blocks do.
  */
-export type Access = 'same' | 'moved' | 'cut' | 'sparse' | 'spread';
+export type Access = 'same' | 'moved' | 'cut' | 'sparse' | 'broadcast' | 'spread';
 
 /** What the planner and the evaluator know of one kind of node. Regions are never empty. */
 export interface NodeKind<P> {

@@ -1,8 +1,9 @@
 // Helpers for nodes whose inputs line up by their last axes, as in broadcasting.
+import { sameList, upTo } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { sameChunks, unifyAxis } from '../graph/chunks.js';
-import type { Chunks } from '../graph/chunks.js';
+import type { AxisChunks, Chunks } from '../graph/chunks.js';
 import type { Access, Node } from '../graph/node.js';
 import { isLazy } from '../lazy-array.js';
 import type { Data } from '../lazy-array.js';
@@ -25,7 +26,11 @@ export function unifiedChunks(
 /** How blocks of `chunks` over `shape` read an input that broadcasts to it. */
 export function alignedAccess(shape: readonly number[], chunks: Chunks, input: Node): Access {
   const lead = shape.length - input.shape.length;
-  if (shape.some((size, axis) => size > (input.shape[axis - lead] ?? 1))) return 'spread';
+  const added = upTo(shape.length).filter((axis) => shape[axis] > (input.shape[axis - lead] ?? 1));
+  if (added.some((axis) => chunks[axis].length > 1)) return 'spread';
+  const fits = (sizes: AxisChunks, axis: number): boolean =>
+    input.shape[axis] === 1 || sameList(sizes, chunks[lead + axis]);
+  if (added.length > 0) return input.chunks.every(fits) ? 'broadcast' : 'spread';
   return sameChunks(chunks.slice(lead), input.chunks) ? 'same' : 'cut';
 }
 

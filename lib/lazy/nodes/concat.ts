@@ -30,7 +30,7 @@ const concatNode = defineNode<ConcatParams>('concat', {
   step(node, region) {
     const needs = inputNeeds(node, region);
     if (needs.length === 1 && needs[0].node.type === node.type) {
-      return { needs, bytes: 0, aliases: true, run: ([block]) => block };
+      return { needs, bytes: 0, aliases: 'exactly', run: ([block]) => block };
     }
     return {
       needs,

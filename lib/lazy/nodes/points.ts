@@ -30,6 +30,8 @@ interface PointsParams {
 
 type PointsNode = Node<PointsParams>;
 
+const cellsCache = new WeakMap<PointsParams, Chunks>();
+
 /** The positions of the points in `region`, one list for each indexed axis, and the rest of it. */
 function splitRegion({ params, attachment }: PointsNode, region: Region) {
   const at = Math.min(...params.axes);
@@ -76,10 +78,19 @@ function needOf({ inputs, params }: PointsNode, hulls: Region, rest: Region): Ne
   return { node: inputs[0], region };
 }
 
+/** The grid within whose cells reading between two points costs little. */
+function cellsOf({ params, inputs: [{ chunks, grain }] }: PointsNode): Chunks {
+  let cells = cellsCache.get(params);
+  if (!cells) {
+    cells = params.axes.map((axis) => unifyAxis([chunks[axis], grain[axis]]));
+    cellsCache.set(params, cells);
+  }
+  return cells;
+}
+
 function inputNeeds(node: PointsNode, region: Region): Need[] {
   const { lists, rest } = splitRegion(node, region);
-  const whole = node.params.axes.map((axis) => [node.inputs[0].shape[axis]]);
-  return groupPoints(lists, whole).map((points) => {
+  return groupPoints(lists, cellsOf(node)).map((points) => {
     const hulls = lists.map((list) => hullOf(list, points));
     return needOf(node, hulls, rest);
   });
@@ -100,10 +111,9 @@ function pickStep(node: PointsNode, lists: Float64Array[], points: number[], res
 
 function pointsStep(node: PointsNode, region: Region): Step {
   const { at, lists, rest } = splitRegion(node, region);
-  const { axes, fill = null } = node.params;
-  const [{ chunks, grain, type }] = node.inputs;
-  const cells = axes.map((axis) => unifyAxis([chunks[axis], grain[axis]]));
-  const groups = groupPoints(lists, cells);
+  const { fill = null } = node.params;
+  const [{ type }] = node.inputs;
+  const groups = groupPoints(lists, cellsOf(node));
   const count = regionSize(region) / regionSize(rest);
   const needs = groups.map((points) => pickStep(node, lists, points, rest));
   if (groups.length === 1 && groups[0].length === count && type === node.type) {

@@ -6,7 +6,14 @@ import type { Chunks } from '../graph/chunks.js';
 import { checkJson } from '../graph/json.js';
 import { bytesOf, defineNode, totalBytes } from '../graph/node.js';
 import type { Need, Node, Step } from '../graph/node.js';
-import { broadcastRegion, regionShape, regionSize, span, wholeRegion } from '../graph/region.js';
+import {
+  broadcastRegion,
+  regionShape,
+  regionSize,
+  showRegion,
+  span,
+  wholeRegion,
+} from '../graph/region.js';
 import type { Region } from '../graph/region.js';
 import { Registry } from '../graph/registry.js';
 import { LazyArray } from '../lazy-array.js';
@@ -82,7 +89,14 @@ function partialStep({ params, inputs }: StateNode, kept: Region, block: number)
   const bytes = regionSize(kept) * params.stateBytes;
   const { partial } = reductions.get(params.name);
   const run = (blocks: NDArray[]): NDArray[] => partial(blocks, params.params as never, region);
-  return { needs, bytes, working: bytes + totalBytes(needs), run };
+  return {
+    needs,
+    bytes,
+    working: bytes + totalBytes(needs),
+    run,
+    covers: region,
+    scope: showRegion(region),
+  };
 }
 
 function stateStep(node: StateNode, region: Region): Step {

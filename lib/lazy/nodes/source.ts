@@ -19,13 +19,22 @@ export interface IoContext {
   readonly attachment?: unknown;
 }
 
+/** What a source is given beside its spec. */
+export interface ReadContext extends IoContext {
+  /**
+   * An array of the region's shape, perhaps strided, that is cheaper to fill than a new one. A source
+   * that uses it must write every element, return it, and not keep it.
+   */
+  readonly out?: NDArray;
+}
+
 /** Code that reads regions of stored arrays. */
 export interface Source<S> {
   /**
    * Gives a region, which is inside the array, not empty, and has steps of 1 or more. Several calls
    * may run at once. The result is never written to, so it may be a view of a cache.
    */
-  read(spec: S, region: Region, context: IoContext): Promise<NDArray> | NDArray;
+  read(spec: S, region: Region, context: ReadContext): Promise<NDArray> | NDArray;
   /** A short name for plans and errors, such as the file and the variable. */
   label?(spec: S): string;
 }
@@ -82,10 +91,17 @@ const sourceNode = defineNode<SourceParams>('source', {
     bytes: bytesOf(region, node.type),
     // Room for the stored bytes while they are decoded.
     working: bytesOf(region, node.type),
-    async load(_, signal) {
+    async load(_, signal, allocate) {
       const { params, attachment } = node;
       const source = sources.get(params.source);
-      const block = await source.read(params.spec as never, region, { signal, attachment });
+      let out: NDArray | undefined;
+      const block = await source.read(params.spec as never, region, {
+        signal,
+        attachment,
+        get out() {
+          return (out ??= allocate(regionShape(region), node.type));
+        },
+      });
       return checkBlock(block, regionShape(region), node.type, labelOf(node));
     },
   }),

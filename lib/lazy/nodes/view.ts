@@ -24,7 +24,7 @@ import { fromMemory } from './source.js';
  * Slices, transposes, broadcasts, windows and rechunking are all one affine map, so that any chain
  * of them is one node. One step along axis `k` moves `steps[k]` along the input's axis `from[k]`.
  */
-interface ViewParams {
+export interface ViewParams {
   /** The input position of the first element. */
   readonly origin: readonly number[];
   /** -1 for an axis that only repeats. */
@@ -60,11 +60,12 @@ function inputNeeds({ params, inputs }: Node<ViewParams>, region: Region): Need[
 const viewNode = defineNode<ViewParams>('view', {
   label: () => 'view',
   needs: inputNeeds,
-  access({ params: { from, steps, recut }, shape }) {
+  access({ params: { from, steps, recut }, shape, chunks }) {
     const repeats = (axis: number, k: number): boolean =>
-      shape[k] > 1 && (axis < 0 || steps[k] === 0 || from.indexOf(axis) !== k);
-    if (from.some(repeats)) return 'spread';
-    return recut ? 'cut' : 'moved';
+      shape[k] > 1 && (axis < 0 || steps[k] === 0);
+    if (!from.some(repeats)) return recut ? 'cut' : 'moved';
+    const acrossBlocks = from.some((axis, k) => repeats(axis, k) && chunks[k].length > 1);
+    return recut || acrossBlocks ? 'spread' : 'broadcast';
   },
   step(node, region) {
     const needs = inputNeeds(node, region);
@@ -82,7 +83,9 @@ const viewNode = defineNode<ViewParams>('view', {
       );
       return nd.NDArray.unchecked(block.storage, block.type, regionShape(region), strides, offset);
     };
-    return { needs, bytes: 0, aliases: true, run };
+    const plain =
+      from.length === read.length && from.every((axis, k) => axis === k && steps[k] > 0);
+    return { needs, bytes: 0, aliases: plain ? 'exactly' : true, run };
   },
 });
 

@@ -41,7 +41,8 @@ function accumulating(join: BinaryOp): Reducer {
     partial(inputs, params) {
       const [block] = inputs;
       const total = reduceWide(params.op, block, params);
-      const counted = params.options.minCount && nd.hasMissing(block.dtype);
+      const { minCount, skipna } = params.options;
+      const counted = minCount && nd.hasMissing(block.dtype) && (skipna || !nd.isTime(block.dtype));
       return counted ? [total, countOf(block, params)] : [total];
     },
     combine: (a, b) => a.map((part, k) => nd.binary(k === 0 ? join : 'add', part, b[k])),
