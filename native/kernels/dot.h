@@ -9,7 +9,7 @@
 namespace xb {
 
 // Sums values * weights, which have one shape, over the axes past those of `totals`. With `skipna`,
-// products that are NaN are left out. `weight_sums` adds up the weights of the values that are not
+// values that are NaN are left out. `weight_sums` adds up the weights of the values that are not
 // NaN. Both outputs hold float64 and have one layout.
 void dot(const View& values, const View& weights, const View& totals, const View& weight_sums,
          bool skipna);

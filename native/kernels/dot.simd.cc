@@ -8,8 +8,7 @@ using Doubles = Vec<double>;
 
 template <class V>
 XB_INLINE void add(V& total, V& weight_sum, V value, V weight, V instead_of_nan) {
-  const V product = value * weight;
-  total += product == product ? product : instead_of_nan;
+  total += value == value ? value * weight : instead_of_nan;
   weight_sum += value == value ? weight : V{};
 }
 

@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('windows', await import('./cases/windows.js'));
