@@ -16,10 +16,11 @@ import { parseBytes } from './plan/memory.js';
 import { Explanation } from './plan/picture.js';
 import { makePlan } from './plan/planner.js';
 import type { Output, Planned } from './plan/planner.js';
-import { evaluate } from './run/evaluate.js';
+import { evaluate, evaluateNow } from './run/evaluate.js';
 import { localExecutor } from './run/executor.js';
 import type { Executor } from './run/executor.js';
 import { buildProgram } from './run/program.js';
+import type { Program } from './run/program.js';
 import { sinkWriters } from './sink.js';
 import type { Sink } from './sink.js';
 
@@ -112,6 +113,17 @@ export function explainAll(datas: readonly Data[], options?: ComputeOptions): Ex
   );
 }
 
+/** One task for a whole array, which puts its value into `values`. */
+function directProgram({ node, shape }: LazyArray): { program: Program; values: NDArray[] } {
+  const need = { node, region: wholeRegion(shape) };
+  const values: NDArray[] = [];
+  const step: Step = { needs: [need], bytes: 0, run: ([block]) => (values[0] = block) };
+  const program = buildProgram([{ ...need, step, inputs: [] }], (input, region) =>
+    kindOfNode(input).step(input, region),
+  );
+  return { program, values };
+}
+
 /** The values of one part, with keys as for `index`. It may be a view of shared memory: only read it. */
 export async function readRegion(
   data: Data,
@@ -124,14 +136,19 @@ export async function readRegion(
   if (part.node.costly || part.nbytes > DIRECT_BYTES || Object.values(others).some(Boolean)) {
     return (await computeAll([part], options))[0];
   }
-  const need = { node: part.node, region: wholeRegion(part.shape) };
-  let values: NDArray | undefined;
-  const step: Step = { needs: [need], bytes: 0, run: ([block]) => (values = block) };
-  const program = buildProgram([{ ...need, step, inputs: [] }], (node, region) =>
-    kindOfNode(node).step(node, region),
-  );
+  const { program, values } = directProgram(part);
   await evaluate(program, { signal });
-  return values!;
+  return values[0];
+}
+
+/** The values at once, if they are few and come cheaply from memory alone. Only read them. */
+export function peek(data: Data): NDArray | undefined {
+  if (!isLazy(data)) return data;
+  if (data.node.costly || data.nbytes > DIRECT_BYTES) return undefined;
+  const { program, values } = directProgram(data);
+  if (program.batches.some(({ loads }) => loads)) return undefined;
+  evaluateNow(program);
+  return values[0];
 }
 
 function sinkOutput(data: Data, { kind, spec, chunks: given, attachment }: Sink): Output {

@@ -68,7 +68,8 @@ export function arangeData(start: number, step: number, layout: NewLayout): Data
   const { shape, type } = layout;
   if (!nd.isReal(type.dtype)) throw new DTypeError(`arange cannot make ${type.dtype} values`);
   if (nd.isInteger(type.dtype) && product(shape) > 0) {
-    for (const value of [start, start + step * (product(shape) - 1)]) nd.scalar(value, type);
+    const last = product(shape) - 1;
+    for (const k of [0, Math.min(1, last), last]) nd.scalar(start + step * k, type);
   }
   return generate(counting, { start, step }, layout);
 }

@@ -1,4 +1,5 @@
-export { COMPUTE_OPTIONS, computeAll, explainAll, readRegion, store } from './compute.js';
+export { sameRecipe } from './compare.js';
+export { COMPUTE_OPTIONS, computeAll, explainAll, peek, readRegion, store } from './compute.js';
 export type { ComputeOptions } from './compute.js';
 export {
   blockCounts,

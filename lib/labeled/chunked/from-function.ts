@@ -1,5 +1,5 @@
-import { ShapeError, checkOptions, sameList, showShape } from '../../base/index.js';
-import { blockwise, defineBlockCaller, regionShape, regionSize } from '../../lazy/index.js';
+import { ShapeError, checkOptions, product, sameList, showShape } from '../../base/index.js';
+import { blockwise, defineBlockCaller, regionShape, requireLoaded } from '../../lazy/index.js';
 import type { UserFunction } from '../../lazy/index.js';
 import { reshape } from '../../nd/index.js';
 import type { DType, ElementType, NDArray } from '../../nd/index.js';
@@ -23,28 +23,46 @@ export type BlockReader = (
   block: BlockRequest,
 ) => DataInput | DataArray | Promise<DataInput | DataArray>;
 
-const reader = defineBlockCaller<{ dims: string[]; type: ElementType }>(
+interface ReaderParams {
+  readonly dims: readonly string[];
+  readonly type: ElementType;
+}
+
+function toBlock(
+  returned: DataInput | DataArray,
+  shape: readonly number[],
+  { dims, type }: ReaderParams,
+): NDArray[] {
+  const data = isDataArray(returned) ? returned.transpose(...dims).data : returned;
+  const values = requireLoaded(toData(data, type), 'fromFunction');
+  if (sameList(values.shape, shape) || sameList(values.shape, [product(shape)]))
+    return [reshape(values, shape)];
+  throw new ShapeError(
+    `The function gave shape ${showShape(values.shape)} for a block of ${showShape(shape)}`,
+  );
+}
+
+// Not async: what a plain function returns must be copied before its next call can overwrite it.
+const reader = defineBlockCaller<ReaderParams>(
   'fromFunction',
-  async (read, { params: { dims, type }, block: { position, region } }) => {
+  (read, { params, block: { position, region } }) => {
     const byDim = (numbers: readonly number[]): ByName<number> =>
-      sizesRecord({ dims, shape: numbers });
-    const shape = regionShape(region);
-    let returned = await (read as BlockReader)({
+      sizesRecord({ dims: params.dims, shape: numbers });
+    const finish = (values: DataInput | DataArray): NDArray[] =>
+      toBlock(values, regionShape(region), params);
+    const returned = (read as BlockReader)({
       index: byDim(position),
       start: byDim(region.map(({ start }) => start)),
       stop: byDim(region.map(({ start, length }) => start + length)),
-      shape: [...shape],
+      shape: regionShape(region),
     });
-    if (isDataArray(returned)) returned = (await returned.transpose(...dims).compute()).data;
-    const values = toData(returned, type) as NDArray;
-    if (sameList(values.shape, shape) || sameList(values.shape, [regionSize(region)])) {
-      return [reshape(values, shape)];
-    }
-    throw new ShapeError(
-      `The function gave shape ${showShape(values.shape)} for a block of ${showShape(shape)}`,
-    );
+    return isPromise(returned) ? returned.then(finish) : finish(returned);
   },
 );
+
+function isPromise<T>(value: T | Promise<T>): value is Promise<T> {
+  return typeof (value as Promise<T> | undefined)?.then === 'function';
+}
 
 /**
  * A lazy array whose blocks come from a function, which may be async. It is called for whole blocks,

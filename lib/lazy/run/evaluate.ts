@@ -69,7 +69,7 @@ class Evaluation {
     }
   }
 
-  private compute(instruction: Instruction): void {
+  compute(instruction: Instruction): void {
     try {
       const [allocate, borrowed] = this.lend();
       this.finish(
@@ -135,5 +135,13 @@ export async function evaluate(program: Program, around: Surroundings): Promise<
     around.beforeAllocating?.(batch.bytes);
     await evaluation.run(batch);
     around.pool?.trim(program.peakBytes);
+  }
+}
+
+/** Runs a program that has no loads, on this thread. */
+export function evaluateNow(program: Program): void {
+  const evaluation = new Evaluation(program, {});
+  for (const { instructions } of program.batches) {
+    for (const instruction of instructions) evaluation.compute(instruction);
   }
 }
