@@ -7,3 +7,4 @@ export * from './cf/encode.js';
 export { CF_ENCODING_KEYS } from './cf/request.js';
 export * from './open.js';
 export * from './to-netcdf.js';
+export * from './zarr/index.js';

@@ -86,7 +86,7 @@ XB_KERNEL(reverseItems) {
 }
 
 XB_KERNEL(checksumBytes) {
-  const Checksum kind = args.choice("kind", Checksum::kFletcher32);
+  const Checksum kind = args.choice("kind", Checksum::kXxhash64);
   const Bytes from = read_bytes(args, "source");
   const auto before = static_cast<uint32_t>(args.integer("before", 0, 0xFFFFFFFF));
   double* const result = read_result(args);

@@ -93,6 +93,7 @@ uint64_t hash_stripes(const uint8_t* bytes, int64_t stripes) {
 uint32_t checksum(Checksum kind, const uint8_t* bytes, int64_t size, uint32_t before) {
   if (kind == Checksum::kAdler32) return adler32(bytes, size);
   if (kind == Checksum::kFletcher32) return fletcher32(bytes, size);
+  if (kind == Checksum::kXxhash64) return static_cast<uint32_t>(xxhash64(bytes, size));
   static const Crc ieee(0xEDB88320), castagnoli(0x82F63B78);
   return (kind == Checksum::kCrc32 ? ieee : castagnoli).of(bytes, size, before);
 }

@@ -6,7 +6,7 @@ import { deflate, inflate } from './deflate.js';
 import { encodeLz4Block } from './lz4.js';
 import { decompressInto } from './native.js';
 import { shuffle, unshuffle } from './shuffle.js';
-import { encodeZstd } from './zstd.js';
+import { encodeZstd } from './zstd-encoder.js';
 
 const HEADER_BYTES = 16;
 const [BYTE_SHUFFLE, STORED, BIT_SHUFFLE, UNSPLIT] = [1, 2, 4, 16];

@@ -1,7 +1,7 @@
 import { call, offThread } from '../../nd/index.js';
 
 // The same order as in native/kernels/checksum.h.
-const CHECKSUMS = ['crc32', 'crc32c', 'adler32', 'fletcher32'] as const;
+const CHECKSUMS = ['crc32', 'crc32c', 'adler32', 'fletcher32', 'xxhash64'] as const;
 export type ChecksumKind = (typeof CHECKSUMS)[number];
 
 /** A checksum, computed in the background. `before` continues a CRC from earlier bytes. */

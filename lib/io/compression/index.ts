@@ -6,3 +6,4 @@ export * from './lz4.js';
 export * from './native.js';
 export * from './shuffle.js';
 export * from './zstd.js';
+export * from './zstd-encoder.js';

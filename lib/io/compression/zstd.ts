@@ -1,7 +1,5 @@
-import { promisify } from 'node:util';
-import zlib from 'node:zlib';
 import { offThread } from '../../nd/index.js';
-import { MAX_CHUNK_BYTES, allocateBytes, bufferOf, checkDecodedSize } from './bytes.js';
+import { MAX_UNSIZED_BYTES, allocateBytes, bufferOf, checkDecodedSize } from './bytes.js';
 import { decompressInto } from './native.js';
 
 /** The size that the first frame declares, or 0. */
@@ -21,41 +19,11 @@ export async function decodeZstd(source: Uint8Array, out?: Uint8Array): Promise<
     return out;
   }
   const size = new Float64Array(1);
-  for (let room = declaredSize(source) || Math.min(4 * source.length + 64, MAX_CHUNK_BYTES); ;) {
+  for (let room = declaredSize(source) || Math.min(4 * source.length + 64, MAX_UNSIZED_BYTES); ;) {
     checkDecodedSize(room, undefined);
     const trial = allocateBytes(room);
     await offThread(() => decompressInto('zstd', source, trial, size));
     if (size[0] >= 0) return trial.subarray(0, size[0]);
-    room = room === MAX_CHUNK_BYTES ? room + 1 : Math.min(4 * room, MAX_CHUNK_BYTES);
+    room = room === MAX_UNSIZED_BYTES ? room + 1 : Math.min(4 * room, MAX_UNSIZED_BYTES);
   }
-}
-
-type Encoder = (source: Uint8Array, level: number) => Promise<Uint8Array>;
-type Callback = (error: Error | null, result: Buffer) => void;
-
-const LEVEL_PARAMETER = 100;
-const DEFAULT_LEVEL = 3;
-
-async function findEncoder(): Promise<Encoder> {
-  // Node has this from 22.15 on.
-  const { zstdCompress } = zlib as {
-    zstdCompress?: (source: Uint8Array, options: object, done: Callback) => void;
-  };
-  if (zstdCompress) {
-    return (source, level) =>
-      promisify(zstdCompress)(source, {
-        params: { [LEVEL_PARAMETER]: level },
-        pledgedSrcSize: source.length,
-        chunkSize: Math.max(1024, source.length),
-      });
-  }
-  const { default: Zstd } = await import('numcodecs/zstd');
-  return async (source, level) => Zstd.fromConfig({ id: 'zstd', level }).encode(source);
-}
-
-let encoder: Promise<Encoder> | undefined;
-
-/** One Zstandard frame that declares its size. Level 0 is the format's default. */
-export async function encodeZstd(source: Uint8Array, level: number): Promise<Uint8Array> {
-  return (await (encoder ??= findEncoder()))(source, level || DEFAULT_LEVEL);
 }
