@@ -20,6 +20,8 @@ export interface Fetched {
   readonly bytes: Uint8Array;
   /** Whether the bytes are the range asked for. A server may send the whole value instead. */
   readonly partial: boolean;
+  /** The size of the whole value, if the server says. */
+  readonly total: number | undefined;
   /** Changes when the value does, if the server says. */
   readonly validator: string;
 }
@@ -62,12 +64,13 @@ function checkStatus({ status, headers }: Response, name: string): void {
   throw Object.assign(new Transient(problem), { waitMs });
 }
 
+/** Returns the size of the whole value, if the server says. */
 function checkRange(
   response: Response,
   range: ByteRange | undefined,
   size: number,
   name: string,
-): void {
+): number | undefined {
   const [first, last, total] = (
     /^bytes (\d+)-(\d+)\/(\d+|\*)$/.exec(response.headers.get('content-range') ?? '') ?? []
   )
@@ -81,6 +84,7 @@ function checkRange(
       'the server sent another range than was asked for; the file may be cut short',
     );
   }
+  return Number.isNaN(total) ? undefined : total;
 }
 
 async function readBody(
@@ -124,10 +128,11 @@ async function attempt(
     checkStatus(response, name);
     const bytes = await readBody(response, limit, name, () => timer.refresh());
     const partial = response.status === 206;
-    if (partial) checkRange(response, range, bytes.length, name);
+    const total = partial ? checkRange(response, range, bytes.length, name) : bytes.length;
     return {
       bytes,
       partial,
+      total,
       validator: response.headers.get('etag') ?? response.headers.get('last-modified') ?? '',
     };
   } catch (thrown) {
