@@ -36,8 +36,9 @@ function monthlyRule(times: NDArray): string | undefined {
   const named = (code: string, at: number): string =>
     `${code}${side}-${abbreviate(MONTH_NAMES[at])}`;
   if (step % 12n === 0n) return counted(step / 12n, named('Y', month));
-  // Four months name the same quarters, and pandas picks the last of them.
-  if (step % 3n === 0n) return counted(step / 3n, named('Q', 9 + (month % 3)));
+  // Four months name the same quarters. This is the one that xarray picks.
+  const anchor = (month % 3) + (side === 'S' && isGregorian(times.type.calendar) ? 0 : 9);
+  if (step % 3n === 0n) return counted(step / 3n, named('Q', anchor));
   return counted(step, `M${side}`);
 }
 

@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('time', await import('./cases/time.js'));
