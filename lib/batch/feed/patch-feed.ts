@@ -1,0 +1,138 @@
+import { DTypeError, NameError, checkChoice, checkNumber } from '../../base/index.js';
+import { DataArray, Variable } from '../../labeled/index.js';
+import type { Labeled, Shaped, Variables } from '../../labeled/index.js';
+import { NDArray, asarray, elementType, floatFor, isFloat, isReal } from '../../nd/index.js';
+import { packedStrides, promoteTypes } from '../../nd/index.js';
+import type { DType, ElementType } from '../../nd/index.js';
+import type { Box, Grid } from '../geometry/grid.js';
+import type { Augmentation } from './augment.js';
+import type { Fetched } from './chunk-cache.js';
+import { batchCoords } from './coordinates.js';
+import { gather } from './gather.js';
+import type { Turns } from './gather.js';
+import { centerAndScale, checkNormalize } from './normalize.js';
+import { computeScalings, computeScalingsAsync } from './normalize.js';
+import type { Method, Normalize, Scalings } from './normalize.js';
+import { sourcesOf } from './source.js';
+import type { Source } from './source.js';
+
+/** How the values of a batch are laid out and prepared. */
+export interface FeedOptions {
+  /** The data's own by default; a float when normalising. */
+  dtype?: DType;
+  /** Where a Dataset's 'variable' dim goes: straight after 'sample' (the default), or last. */
+  channels?: 'first' | 'last';
+  /** Replaces NaN, after normalising. null keeps NaN. */
+  fillNan?: number | null;
+  normalize?: Normalize;
+}
+
+export const FEED_OPTIONS = ['dtype', 'channels', 'fillNan', 'normalize'] as const;
+
+/** The dims and sizes of one sample of a batch. */
+export function sampleLayout(data: Labeled, grid: Grid, channels: unknown = 'first'): Shaped {
+  const last = checkChoice(channels, ['first', 'last'], 'channels') === 'last';
+  const axes = grid.axes.filter(({ role }) => role !== 'along');
+  const [dims, shape] = [axes.map(({ dim }) => dim), axes.map(({ size }) => size)];
+  if (data.kind === 'DataArray') return { dims, shape };
+  const at = last ? dims.length : 0;
+  return {
+    dims: dims.toSpliced(at, 0, 'variable'),
+    shape: shape.toSpliced(at, 0, data.dataVariables.size),
+  };
+}
+
+function chooseType(sources: readonly Source[], dtype: DType | undefined, scales: boolean) {
+  const own = sources.map(({ data }) => data.type).reduce((a, b) => promoteTypes(a, b));
+  const type = elementType(dtype ?? (scales ? floatFor(own.dtype) : own));
+  if (!isReal(type.dtype)) throw new DTypeError(`A batch cannot have dtype ${type.dtype}`);
+  if (scales && !isFloat(type.dtype)) {
+    throw new DTypeError(`normalize needs a float dtype, got ${type.dtype}`);
+  }
+  return type;
+}
+
+/** Builds the batches of one input or target. */
+export class PatchFeed {
+  readonly sources: readonly Source[];
+  readonly type: ElementType;
+  /** Those of a batch, 'sample' first. */
+  readonly dims: readonly string[];
+  readonly sampleShape: readonly number[];
+  private readonly fill: number;
+  private readonly toTurns: ((codes: Uint8Array) => Turns) | undefined;
+  /** The shape of one variable's window, and its strides within a batch. */
+  private readonly window: { shape: number[]; strides: number[]; variableStride: number };
+  private scalings: Scalings | Method;
+
+  constructor(
+    private readonly data: Labeled,
+    readonly grid: Grid,
+    /** The patches whose data a computed normalisation is taken from. */
+    private readonly box: Box,
+    options: FeedOptions,
+    private readonly augmentation?: Augmentation,
+  ) {
+    this.sources = sourcesOf(data, grid);
+    const { dims, shape } = sampleLayout(data, grid, options.channels);
+    this.dims = ['sample', ...dims];
+    const taken = this.dims.find((dim, axis) => this.dims.indexOf(dim) !== axis);
+    if (taken)
+      throw new NameError(`A batch adds the dim '${taken}', which the data has; rename it`);
+    this.sampleShape = shape;
+    this.scalings = checkNormalize(options.normalize, data);
+    const scales = typeof this.scalings === 'string' || this.scalings.size > 0;
+    this.type = chooseType(this.sources, options.dtype, scales);
+    this.fill = options.fillNan == null ? NaN : checkNumber(options.fillNan, 'fillNan');
+    this.toTurns = augmentation?.forGrid(grid);
+    const packed = packedStrides([1, ...shape]);
+    const strideOf = (dim: string): number => packed[dims.indexOf(dim) + 1] * +dims.includes(dim);
+    this.window = {
+      shape: grid.axes.map(({ size }) => size),
+      strides: [shape.reduce((a, b) => a * b, 1), ...grid.axes.map(({ dim }) => strideOf(dim))],
+      variableStride: data.kind === 'Dataset' ? strideOf('variable') : 0,
+    };
+  }
+
+  /** The scalings in use, computed first if need be. The data must then be in memory. */
+  prepare(): Scalings {
+    if (typeof this.scalings !== 'string') return this.scalings;
+    return (this.scalings = computeScalings(this.data, this.grid, this.box, this.scalings));
+  }
+
+  async prepareAsync(signal?: AbortSignal): Promise<Scalings> {
+    if (typeof this.scalings !== 'string') return this.scalings;
+    const { data, grid, box } = this;
+    return (this.scalings = await computeScalingsAsync(data, grid, box, this.scalings, signal));
+  }
+
+  /** Writes a batch into the packed `out`. `indices` must not change afterwards. */
+  build(indices: Float64Array, out: NDArray, fetched: Fetched, codes?: Uint8Array): DataArray {
+    const { window, fill } = this;
+    const scalings = this.prepare();
+    const shape = [indices.length, ...window.shape];
+    const targets = this.sources.map((source, i) => {
+      const offset = out.offset + i * window.variableStride;
+      const view = NDArray.unchecked(out.storage, out.type, shape, window.strides, offset);
+      return { source, out: view, fill, ...centerAndScale(scalings.get(source.name)) };
+    });
+    gather(this.grid, indices, targets, fetched, codes && this.toTurns?.(codes));
+    const { name, attrs } = this.data.kind === 'DataArray' ? (this.data as DataArray) : NAMELESS;
+    const variable = Variable.unchecked(this.dims, out, scalings.size ? undefined : { ...attrs });
+    return DataArray.unchecked(variable, () => this.coords(indices), name);
+  }
+
+  private coords(indices: Float64Array): Variables {
+    // After a flip or a turn, a label would no longer sit on its cell.
+    const coords = batchCoords(this.data, this.grid, indices, this.augmentation?.dims ?? []);
+    if (this.data.kind === 'Dataset') coords.set('variable', variableNames(this.data));
+    return coords;
+  }
+}
+
+const NAMELESS = { name: undefined, attrs: {} };
+
+/** The coordinate of a Dataset's 'variable' dim. */
+export function variableNames(data: Labeled): Variable {
+  return Variable.unchecked(['variable'], asarray([...data.dataVariables.keys()]));
+}

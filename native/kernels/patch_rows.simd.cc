@@ -1,0 +1,110 @@
+#include "kernels/patch_rows.h"
+#include "simd/vec.h"
+
+namespace xb::XB_TARGET {
+namespace {
+
+// How many rows ahead of the copy to ask for memory. Rows lie too far apart for the CPU to guess.
+constexpr int64_t kRowsAhead = 24;
+constexpr int64_t kPrefetchedBytes = 512;
+
+template <int N>
+XB_INLINE void move_piece(char* to, const char* from) {
+  std::conditional_t<(N > 1), Vec<char, N>, char> piece;
+  __builtin_memcpy(&piece, from, N);
+  __builtin_memcpy(to, &piece, N);
+}
+
+// Rows of at least N bytes. A row of five floats is two overlapping moves of four.
+template <int N>
+void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
+               int64_t bytes) {
+  if constexpr (N > 1) {
+    if (bytes < N) return copy_rows<N / 2>(patches, count, offsets, rows, bytes);
+  }
+  const int64_t patches_ahead = kRowsAhead / rows, rows_ahead = kRowsAhead % rows;
+  const int64_t wanted = lesser(bytes, kPrefetchedBytes);
+  for (int64_t p = 0; p < count; p++) {
+    char* to = patches[p].to;
+    const char* from = patches[p].from;
+    const char* ahead = patches[lesser(p + patches_ahead, count - 1)].from;
+    for (int64_t r = 0, next = rows_ahead; r < rows; r++, next++, to += bytes) {
+      if (next == rows) {
+        next = 0;
+        ahead = patches[lesser(p + patches_ahead + 1, count - 1)].from;
+      }
+      const char *row = from + offsets[r], *later = ahead + offsets[next];
+      __builtin_prefetch(later + wanted - 1);
+      if constexpr (N == kVectorBytes) {
+        for (int64_t at = 0; at < wanted; at += 64) __builtin_prefetch(later + at);
+        for (int64_t at = 0; at < bytes - N; at += N) {
+          // Keeps the compiler from turning this short loop into memcpy.
+          __asm__("" : "+r"(at));
+          move_piece<N>(to + at, row + at);
+        }
+      } else {
+        __builtin_prefetch(later);
+        move_piece<N>(to, row);
+      }
+      move_piece<N>(to + bytes - N, row + bytes - N);
+    }
+  }
+}
+
+template <class T>
+void rescale(void* data, int64_t count, const Rescale& how) {
+  T* values = static_cast<T*>(data);
+  // Two floats hold the centre, so that a small spread far from zero keeps its digits.
+  const T high = static_cast<T>(how.center), low = static_cast<T>(how.center - high);
+  const T scale = static_cast<T>(how.scale), fill = static_cast<T>(how.fill);
+  const auto apply = [&](Vec<T> value) {
+    value = (value - high - low) * scale;
+    return value == value ? value : splat(fill);
+  };
+  int64_t i = 0;
+  for (; i + kLanes<T> <= count; i += kLanes<T>) store(values + i, apply(load(values + i)));
+  if (i == count) return;
+  const Vec<T> rest = apply(load_first<T>(values + i, count - i, 0));
+  for (int lane = 0; lane < count - i; lane++) values[i + lane] = rest[lane];
+}
+
+template <class Sum, class Value, bool SkipNaN>
+void blend(const BlendBlock& block) {
+  const int64_t columns = block.columns;
+  for (int64_t r = 0; r < block.rows; r++) {
+    Sum* sums = reinterpret_cast<Sum*>(block.sums) + r * block.sum_stride;
+    Sum* totals = SkipNaN ? reinterpret_cast<Sum*>(block.totals) + r * block.sum_stride : nullptr;
+    const Value* values = reinterpret_cast<const Value*>(block.values) + r * block.value_stride;
+    const Sum* weights = reinterpret_cast<const Sum*>(block.weights) + r * block.weight_stride;
+    XB_INDEPENDENT
+    for (int64_t c = 0; c < columns; c++) {
+      const Sum value = values[c], given = weights[c];
+      const Sum weight = SkipNaN && value != value ? 0 : given;
+      // A cell of no weight adds nothing, even if it is NaN.
+      sums[c] += (weight == 0 ? 0 : value) * weight;
+      if constexpr (SkipNaN) totals[c] += weight;
+    }
+  }
+}
+
+template <class T>
+void divide(void* result, const void* const* inputs, int64_t count, const void*) {
+  T* out = static_cast<T*>(result);
+  const T *a = static_cast<const T*>(inputs[0]), *b = static_cast<const T*>(inputs[1]),
+          *c = static_cast<const T*>(inputs[2]);
+  XB_INDEPENDENT
+  for (int64_t i = 0; i < count; i++) out[i] = a[i] / (b[i] * c[i]);
+}
+
+}  // namespace
+
+constexpr PatchKernels patch_kernels = {
+    copy_rows<kVectorBytes>,
+    {rescale<float>, rescale<double>},
+    {{blend<float, float, false>, blend<float, float, true>},
+     {blend<double, float, false>, blend<double, float, true>},
+     {blend<double, double, false>, blend<double, double, true>}},
+    {divide<float>, divide<double>},
+};
+
+}  // namespace xb::XB_TARGET
