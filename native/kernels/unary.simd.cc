@@ -1,3 +1,4 @@
+#include "kernels/elementary.simd.h"
 #include "kernels/operators.h"
 #include "kernels/scalar_math.simd.h"
 
@@ -24,21 +25,21 @@ XB_INLINE auto on_float(T x) {
   else if constexpr (Op == kConj) return x;
   else if constexpr (Op == kSqrt) return math::sqrt(x);
   else if constexpr (Op == kCbrt) return math::cbrt(x);
-  else if constexpr (Op == kExp) return math::exp(x);
+  else if constexpr (Op == kExp) return elementary::exp(x);
   else if constexpr (Op == kExpm1) return math::expm1(x);
-  else if constexpr (Op == kLog) return math::log(x);
+  else if constexpr (Op == kLog) return elementary::log(x);
   else if constexpr (Op == kLog2) return math::log2(x);
   else if constexpr (Op == kLog10) return math::log10(x);
   else if constexpr (Op == kLog1p) return math::log1p(x);
-  else if constexpr (Op == kSin) return math::sin(x);
-  else if constexpr (Op == kCos) return math::cos(x);
+  else if constexpr (Op == kSin) return elementary::sine<0>(x);
+  else if constexpr (Op == kCos) return elementary::sine<1>(x);
   else if constexpr (Op == kTan) return math::tan(x);
   else if constexpr (Op == kArcsin) return math::asin(x);
   else if constexpr (Op == kArccos) return math::acos(x);
   else if constexpr (Op == kArctan) return math::atan(x);
   else if constexpr (Op == kSinh) return math::sinh(x);
   else if constexpr (Op == kCosh) return math::cosh(x);
-  else if constexpr (Op == kTanh) return math::tanh(x);
+  else if constexpr (Op == kTanh) return elementary::tanh(x);
   else if constexpr (Op == kArcsinh) return math::asinh(x);
   else if constexpr (Op == kArccosh) return math::acosh(x);
   else if constexpr (Op == kArctanh) return math::atanh(x);
@@ -101,6 +102,21 @@ void unary_row(void* to, const void* const* inputs, int64_t count, const void*) 
   using Out = std::conditional_t<std::is_same_v<Result<Op, T>, bool>, uint8_t, T>;
   Out* out = static_cast<Out*>(to);
   const T* in = static_cast<const T*>(inputs[0]);
+  if constexpr (Op == kSin || Op == kCos) {
+    constexpr T kLargest = elementary::kLargestAngle;
+    int large = 0;
+    for (int64_t i = 0; i < count; i++) large |= math::fabs(in[i]) > kLargest;
+    if (large != 0) {
+      // Chosen for each element, so that no result depends on its neighbours.
+      for (int64_t i = 0; i < count; i++) {
+        const T x = in[i];
+        out[i] = math::fabs(x) <= kLargest ? apply<Op>(x)
+                 : Op == kSin              ? math::sin(x)
+                                           : math::cos(x);
+      }
+      return;
+    }
+  }
   XB_INDEPENDENT
   for (int64_t i = 0; i < count; i++) out[i] = apply<Op>(in[i]);
 }

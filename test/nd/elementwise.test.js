@@ -47,6 +47,47 @@ describeEachTarget('operators', () => {
     expectAnswers(recorded.binary, (op) => nd.binary(op, a, b));
   });
 
+  test.each(['exp', 'log', 'sin', 'cos', 'tanh'])(
+    '%s is within 3 units in the last place',
+    (op) => {
+      const random = seeded(2);
+      const spread = (low, high) =>
+        random.pick([1, -1]) * 2 ** (low + random.next() * (high - low));
+      const inputs = [0, -0, 1, NaN, Infinity, -Infinity, 88.7, -103, 709.7, -745, 5e-324, 1e-45];
+      for (let i = 0; i < 1500; i++) {
+        inputs.push(
+          spread(-1074, 1023),
+          spread(-149, 127),
+          spread(-4, 10),
+          1 + spread(-50, -1),
+          (random.int(-60_000, 60_000) * Math.PI) / 2,
+        );
+      }
+      // In order, some runs hold no huge angle and so take the vector loop.
+      inputs.sort((a, b) => (Math.abs(a) || 0) - (Math.abs(b) || 0));
+      for (const [Storage, epsilon, least] of [
+        [Float32Array, 2 ** -23, 2 ** -149],
+        [Float64Array, 2 ** -52, 2 ** -1074],
+      ]) {
+        const values = Storage.from(inputs);
+        const [got, wanted] = [nd.unary(op, values).values, values.map(Math[op])];
+        const unit = (value) =>
+          Math.max(least, epsilon * 2 ** Math.floor(Math.log2(Math.abs(value))));
+        const close = (i) =>
+          Object.is(got[i], wanted[i]) ||
+          (values[i] !== 0 &&
+            Number.isFinite(wanted[i]) &&
+            Math.abs(got[i] - wanted[i]) <= 3 * unit(wanted[i]));
+        expect(
+          [...values.keys()]
+            .filter((i) => !close(i))
+            .slice(0, 3)
+            .map((i) => [values[i], got[i], wanted[i]]),
+        ).toEqual([]);
+      }
+    },
+  );
+
   test('broadcast, cast and write any layout', () => {
     const random = seeded(1);
     for (let round = 0; round < 150; round++) {
