@@ -18,8 +18,10 @@ export interface OutputOptions {
 
 /** Wraps `out`, refusing what cannot be written to: a plain list or a broadcast view. */
 export function writable(out: Output): NDArray {
-  const shared = isTypedArray(out) || (isStridedInput(out) && isTypedArray(out.data));
-  if (!(out instanceof NDArray) && !shared) {
+  // An NDArray is tested first, since reading its `data` would run any queued kernels.
+  const shared =
+    out instanceof NDArray || isTypedArray(out) || (isStridedInput(out) && isTypedArray(out.data));
+  if (!shared) {
     throw expected('an NDArray, a typed array or a strided view of one', 'out', out);
   }
   const array = asarray(out);

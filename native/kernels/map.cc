@@ -69,7 +69,8 @@ class Tiling {
   // Whether a row function can use operand `k` where it lies.
   bool is_direct(int k, DType as) const {
     if (views_[k]->dtype != as || (columns_.strides[k] != 1 && width_ > 1)) return false;
-    return goes_row_by_row() || height_ == 1 || rows_.strides[k] == columns_.size;
+    return goes_row_by_row() || height_ == 1 ||
+           (width_ == columns_.size && rows_.strides[k] == width_);
   }
 
   bool goes_row_by_row() const { return width_ >= kLongRow; }

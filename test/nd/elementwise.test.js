@@ -88,6 +88,26 @@ describeEachTarget('operators', () => {
     },
   );
 
+  test('mix packed and transposed operands of sizes around a tile', () => {
+    const sizes = [33, 64, 65, 90, 127, 129];
+    for (const [rows, columns] of sizes.flatMap((a) => sizes.map((b) => [a, b]))) {
+      const counting = nd.arange(0, rows * columns);
+      const [packed, turned] = [
+        counting.reshape([rows, columns]),
+        counting.reshape([columns, rows]).transpose(),
+      ];
+      const wanted = elements(turned).map((value, i) => value - i);
+      expectClose(turned.sub(packed).values, wanted, 0, `${rows} by ${columns}`);
+      const out = nd.zeros([columns, rows]).transpose();
+      expectClose(
+        elements(nd.binary('sub', turned, packed, { out })),
+        wanted,
+        0,
+        `${rows} by ${columns}`,
+      );
+    }
+  });
+
   test('broadcast, cast and write any layout', () => {
     const random = seeded(1);
     for (let round = 0; round < 150; round++) {
