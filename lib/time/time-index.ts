@@ -1,4 +1,4 @@
-import { NDArray } from '../nd/index.js';
+import { NDArray, showType } from '../nd/index.js';
 import type { Nested } from '../nd/index.js';
 import type { CFDateTime } from './datetime.js';
 import { ticksToTime } from './values.js';
@@ -30,6 +30,11 @@ class ListedTimes extends NDArray {
 
   *[Symbol.iterator](): Iterator<CFDateTime> {
     for (let i = 0; i < this.size; i++) yield this.at(i);
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const shown = this.size <= 4 ? [...this] : [this.at(0), this.at(1), '...', this.at(-1)];
+    return `TimeIndex ${showType(this.type)} (${this.size}) [${shown.join(', ')}]`;
   }
 }
 

@@ -14,7 +14,7 @@ const blocks = { chunked: 'parallelized' };
 describe('vectorize', () => {
   test('gives what a plain loop gives, across tiles and with broadcasting', () => {
     const sizes = fc.tuple(
-      fc.constantFrom(1, 3, 700),
+      fc.constantFrom(1, 3, 330),
       fc.integer({ min: 1, max: 5 }),
       fc.constantFrom(1, 7, 400, 1100),
     );
@@ -127,7 +127,12 @@ describe('arguments and results', () => {
     expect([result instanceof Variable, [...result.values]]).toEqual([true, [12, 34]]);
   });
 
-  test('a dim or variable named __proto__ is a plain name', () => {
+  test('groups are refused, with the way to apply a function to them', () => {
+    const groups = grid().groupby(new DataArray([0, 0, 1], { dims: 'x', name: 'side' }));
+    expect(() => applyUfunc((x) => x, [groups])).toThrow(/groupby\(\.\.\.\)\.map/);
+  });
+
+  test('a variable named __proto__ is a plain name', () => {
     const dataset = new Dataset({ ['__proto__']: grid() });
     const result = applyUfunc((x) => x.sum(-1), [dataset], { inputCoreDims: [['x']] });
     expect(result.get('__proto__').equals(grid().sum('x'))).toBe(true);

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { inspect } from 'node:util';
 import { CFDateTime, DataArray, Timedelta, dateRange, inferFreq } from 'xbatch';
 
 const along = (time) =>
@@ -49,6 +50,7 @@ describe('dateRange', () => {
       3,
       '2001-02-01T00:00:00',
     ]);
+    expect(inspect(range)).toMatch(/\(3\) \[2001-01-01T00:00:00, 2001-02-01/);
     const array = new DataArray([1, 2, 3], { dims: 'valid', coords: { valid: range } });
     expect(array.coords.valid.toList()).toEqual([...range]);
     expect(array.sel({ valid: dateRange('2001-02-01', { periods: 1 }) }).toList()).toEqual([2]);

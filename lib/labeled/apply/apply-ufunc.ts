@@ -18,6 +18,7 @@ import {
 } from '../../labeled/index.js';
 import type { Variables } from '../../labeled/index.js';
 import type { NDArray, TypedArray } from '../../nd/index.js';
+import { GroupBy } from '../analysis/groupby.js';
 import { checkSettings } from './options.js';
 import type { ApplyUfuncOptions, Settings } from './options.js';
 import { missingCoreDim } from './signature.js';
@@ -123,7 +124,8 @@ function applyToAny(fn: UserFunction, given: readonly unknown[], settings: Setti
   if (objects.some(isDataset)) {
     const attrs = combineAttrs(objects.filter(isDataset), settings.attrRule);
     return applyToDatasets(fn, args, settings).map((data, k) => {
-      unionShape([...data.values()], [...data.keys()]);
+      // A new dim may clash with one that only some variables have.
+      unionShape([...data.values(), ...coords[k].values()], [...data.keys(), ...coords[k].keys()]);
       return Dataset.unchecked(data, coords[k], { ...attrs });
     });
   }
@@ -160,6 +162,9 @@ export function applyUfunc(
   const checked = checkUserFunction(fn as UserFunction, 'the function of applyUfunc');
   if (!Array.isArray(args))
     throw expected('a list of arguments, as in [a, b],', 'applyUfunc', args);
+  if (args.some((arg) => arg instanceof GroupBy)) {
+    throw new ArgumentError('applyUfunc takes no groups; call it inside groupby(...).map');
+  }
   const results = applyToAny(checked, [...args], checkSettings(options, args.length));
   return results.length === 1 ? results[0] : results;
 }

@@ -12,7 +12,7 @@ import { ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { Variable, isDataArray, showSizes, toData } from '../../labeled/index.js';
 import type { DataInput, Shaped } from '../../labeled/index.js';
-import { isReal, isTypedArray, promoteTypes, showType } from '../../nd/index.js';
+import { elementType, isReal, isTypedArray, promoteTypes, showType } from '../../nd/index.js';
 import type { ElementType } from '../../nd/index.js';
 import { coreOf } from './signature.js';
 import type { CallLayout } from './signature.js';
@@ -121,7 +121,7 @@ export function readOutput(
 
 /** A block's result in the type that was planned for it, if that loses nothing. */
 export function widenedTo(data: Data, type: ElementType, what: string, remedy: string): Data {
-  if (data.type === type) return data;
+  if (data.type === elementType(type)) return data;
   const related = data.dtype === type.dtype || (isReal(data.dtype) && isReal(type.dtype));
   if (related && promoteTypes(type, data.type).dtype === type.dtype) return ops.astype(data, type);
   throw new DTypeError(
