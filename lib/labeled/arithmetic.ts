@@ -17,13 +17,16 @@ import { looksLikeDate, timeArray } from '../time/index.js';
 import { combine } from './combine.js';
 import type { Operand } from './combine.js';
 import type { Dataset } from './dataset.js';
-import { Labeled } from './labeled.js';
+import { Labeled, isDataArray } from './labeled.js';
 import type { Like } from './labeled.js';
 import { defineGetters, defineMethods } from './methods.js';
 import type { KeepAttrs } from './reductions.js';
 
 /** `a.rsub(b)` is `b - a`, for a `b` that has no methods. */
 const REVERSED = ['sub', 'div', 'floordiv', 'mod', 'pow'] as const;
+
+/** In Python these are functions and not operators, and xarray names their result after the first array. */
+const NAMED_AFTER_FIRST = ['minimum', 'maximum', 'fmin', 'fmax', 'fmod', 'arctan2', 'hypot'];
 
 type UnaryMethods = {
   [K in UnaryOp]: <T extends Labeled>(this: T, options?: KeepAttrs) => Like<T>;
@@ -80,10 +83,20 @@ function readDuration(self: Labeled, op: BinaryOp, other: Operand): Operand {
 function defineOperator(name: string, op: BinaryOp, reversed: boolean): void {
   const apply = ([a, b]: Parameters<typeof ops.binary>[1][]): Data =>
     reversed ? ops.binary(op, b, a) : ops.binary(op, a, b);
-  const dropping = { caller: name, join: 'inner', apply } as const;
+  const nameFrom = NAMED_AFTER_FIRST.includes(op) ? 0 : undefined;
+  const dropping = { caller: name, join: 'inner', nameFrom, apply } as const;
   const keeping = { ...dropping, attrsFrom: 0 };
   defineMethods(Labeled, {
     [name](self: Labeled, other: Operand, options?: KeepAttrs) {
+      // The commonest call needs no aligning or broadcasting.
+      if (
+        typeof other === 'number' &&
+        options === undefined &&
+        isDataArray(self) &&
+        !isTime(self.dtype)
+      ) {
+        return self.withVariable(self.variable.withResult(apply([self.data, other])));
+      }
       if (other === undefined) throw expected('an array or a value', name, other);
       return combine(
         [self, readDuration(self, op, other)],

@@ -94,7 +94,11 @@ export function combine(given: readonly Operand[], how: Combination): Labeled {
   let operands = given;
   let coords: CoordSource = objects[0].sharedCoords();
   if (objects.length > 1) {
-    const aligned = (objects = alignAll(objects, how));
+    // As in xarray, the labels of a Dataset lead even when it is the second of two operands.
+    const swap =
+      given.length === 2 && how.join === 'inner' && isDataArray(given[0]) && isDataset(given[1]);
+    const aligned = swap ? alignAll(objects.reverse(), how).reverse() : alignAll(objects, how);
+    objects = aligned;
     let next = 0;
     operands = given.map((operand) => (operand instanceof Labeled ? aligned[next++] : operand));
     coords = mergeCoords(aligned.map((object) => object.coordVariables));

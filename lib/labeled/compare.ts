@@ -1,27 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ArgumentError, checkChoice, expected, sameList, setOwn, show } from '../base/index.js';
-import { isLazy } from '../lazy/index.js';
-import type { Data, LazyArray } from '../lazy/index.js';
-import { arrayEqual, isTypedArray } from '../nd/index.js';
+import { isLazy, peek, sameRecipe } from '../lazy/index.js';
+import type { Data } from '../lazy/index.js';
+import { arrayEqual, isComplex, isTypedArray } from '../nd/index.js';
+import type { NDArray } from '../nd/index.js';
 import { unionShape } from './dims.js';
 import type { Attrs, Variable } from './variable.js';
-
-type Node = LazyArray['node'];
-
-function sameNode(a: Node, b: Node): boolean {
-  if (a === b) return true;
-  if (a.kind !== b.kind || a.type !== b.type || a.attachment !== b.attachment) return false;
-  if (!sameList(a.shape, b.shape) || !isDeepStrictEqual(a.params, b.params)) return false;
-  return (
-    a.inputs.length === b.inputs.length &&
-    a.inputs.every((input, i) => sameNode(input, b.inputs[i]))
-  );
-}
 
 /** Whether two arrays are known to be equal without reading them. */
 function sameSource(a: Data, b: Data): boolean {
   if (a === b) return true;
-  if (isLazy(a) || isLazy(b)) return isLazy(a) && isLazy(b) && sameNode(a.node, b.node);
+  if (isLazy(a) || isLazy(b)) return isLazy(a) && isLazy(b) && sameRecipe(a, b);
   return (
     a.storage === b.storage &&
     a.offset === b.offset &&
@@ -30,13 +19,31 @@ function sameSource(a: Data, b: Data): boolean {
   );
 }
 
-/** Whether dims and values are equal, or undefined if only loading lazy data could tell. */
+/** Up to this many labels, a loop costs less than the kernel calls of arrayEqual. */
+const FEW_LABELS = 512;
+
+function elementsEqual(a: NDArray, b: NDArray): boolean {
+  const { ndim, size, dtype } = a;
+  if (ndim > 1 || size > FEW_LABELS || a.type !== b.type || dtype === 'bool' || isComplex(dtype)) {
+    return arrayEqual(a, b);
+  }
+  const [first, second] = [a.data, b.data];
+  const [stepA = 0, stepB = 0] = [a.strides[0], b.strides[0]];
+  for (let i = 0; i < size; i++) {
+    const [x, y] = [first[a.offset + i * stepA], second[b.offset + i * stepB]];
+    if (x !== y && !Object.is(x, y)) return false;
+  }
+  return true;
+}
+
+/** Whether dims and values are equal, or undefined if only reading a file or a long computation could tell. */
 export function knownEqual(a: Variable, b: Variable): boolean | undefined {
   if (a === b) return true;
   if (!sameList(a.dims, b.dims) || !sameList(a.shape, b.shape)) return false;
-  const [first, second] = [a.data, b.data];
-  if (sameSource(first, second)) return true;
-  return isLazy(first) || isLazy(second) ? undefined : arrayEqual(first, second);
+  if (sameSource(a.data, b.data)) return true;
+  const first = peek(a.data);
+  const second = first && peek(b.data);
+  return first && second && elementsEqual(first, second);
 }
 
 /** Whether dims and values are equal. Missing values equal each other. */

@@ -11,7 +11,13 @@ import type { Data } from '../lazy/index.js';
 import { arrayEqual, promoteWithScalar, scalar } from '../nd/index.js';
 import { alignAll, checkObjects, fillFor } from './align.js';
 import type { FillValue } from './align.js';
-import { checkCombineAttrs, checkSpelledChoice, combineAttrs, sameAttrs } from './compare.js';
+import {
+  checkCombineAttrs,
+  checkSpelledChoice,
+  combineAttrs,
+  sameAttr,
+  sameAttrs,
+} from './compare.js';
 import type { CombineAttrs } from './compare.js';
 import { COMPATS, collect, mergeNamed, reconcile } from './conflicts.js';
 import type { Compat } from './conflicts.js';
@@ -25,7 +31,7 @@ import { JOINS } from './joins.js';
 import type { Join } from './joins.js';
 import { isDataArray, isIndex } from './labeled.js';
 import type { Labeled, Like } from './labeled.js';
-import type { Variable, Variables } from './variable.js';
+import type { Attrs, Variable, Variables } from './variable.js';
 
 /** Which variables are joined besides those that have the dim: none, those that differ, all, or these. */
 export type ConcatOver = 'minimal' | 'different' | 'all' | readonly string[];
@@ -108,6 +114,26 @@ function joinedLevel(rivals: readonly Variable[]): Variable['level'] | null {
   return same ? level : { position: level.position };
 }
 
+const PACKING = [
+  'dtype',
+  'scale_factor',
+  'add_offset',
+  '_FillValue',
+  'missing_value',
+  '_Unsigned',
+  'units',
+];
+
+/** The first part's encoding, less its packing if another part differs: it would round or wrap those. */
+function joinedEncoding(rivals: readonly Variable[]): Attrs {
+  const [{ encoding, type }] = rivals;
+  const packing = PACKING.filter((key) => encoding[key] !== undefined);
+  const fits = (rival: Variable): boolean =>
+    rival.type === type && PACKING.every((key) => sameAttr(rival.encoding[key], encoding[key]));
+  if (packing.length === 0 || rivals.every(fits)) return encoding;
+  return Object.fromEntries(Object.entries(encoding).filter(([key]) => !packing.includes(key)));
+}
+
 function joinVariable(name: string, rivals: Variable[], groups: Variables[], plan: Plan): Variable {
   const { objects, dim } = plan;
   const { dims, shape } = joinedShape(rivals, dim);
@@ -127,7 +153,7 @@ function joinVariable(name: string, rivals: Variable[], groups: Variables[], pla
   const attrs = combineAttrs(rivals, plan.attrRule);
   return rivals[0]
     .withData(ops.concat(parts, axis), dims)
-    .with({ attrs, level: joinedLevel(rivals) });
+    .with({ attrs, encoding: joinedEncoding(rivals), level: joinedLevel(rivals) });
 }
 
 function combineGroups(
@@ -157,8 +183,8 @@ function combineGroups(
 /** The dim to join along, and its labels if they were given. */
 function parseDim(dim: string | VariableInput): [string, Variable?] {
   if (typeof dim === 'string') return [dim];
-  const labels = toVariable(dim, 'concat_dim');
-  if (labels.ndim !== 1) throw expected('a name or 1-D labels', 'the dim of concat', dim);
+  const labels = dim === undefined ? dim : toVariable(dim, 'concat_dim');
+  if (labels?.ndim !== 1) throw expected('a name or 1-D labels', 'the dim of concat', dim);
   return [labels.dims[0], labels];
 }
 

@@ -1,7 +1,7 @@
 // Deciding between variables of one name.
 import { NameError, sameList } from '../base/index.js';
 import { ops } from '../lazy/index.js';
-import { binary, unary } from '../nd/index.js';
+import { binary, hasMissing, unary } from '../nd/index.js';
 import { broadcastPair, combineAttrs, knownEqual, sameAttrs, variablesEqual } from './compare.js';
 import type { CombineAttrs } from './compare.js';
 import { isIndex } from './labeled.js';
@@ -29,6 +29,12 @@ function fillIn(a: Variable, b: Variable, caller: string): Variable | undefined 
   return a.withData(ops.where(gaps, second, first));
 }
 
+/** Stands for two variables that cannot be compared until they are read: missing where they differ. */
+function whereAgreeing(a: Variable, b: Variable): Variable | undefined {
+  if (!comparable(a.type, b.type) || !hasMissing(a.dtype)) return undefined;
+  return a.withData(ops.where(ops.binary('eq', a.data, b.data), a.data, null));
+}
+
 /** The one variable that stands for both under a checked `compat`, or undefined if they conflict. */
 export function reconcile(
   a: Variable,
@@ -45,7 +51,11 @@ export function reconcile(
     sameList(a.dims, b.dims) && sameList(a.shape, b.shape) ? [a, b] : broadcastPair(a, b);
   if (!pair) return undefined;
   const [first, second] = pair;
-  if (compat === 'minimal') return knownEqual(first, second) ? first : undefined;
+  if (compat === 'minimal') {
+    const equal = knownEqual(first, second);
+    if (equal === undefined) return whereAgreeing(first, second);
+    return equal ? first : undefined;
+  }
   if (variablesEqual(first, second, caller)) return first;
   return compat === 'noConflicts' ? fillIn(first, second, caller) : undefined;
 }

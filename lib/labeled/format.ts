@@ -21,6 +21,8 @@ declare module './labeled.js' {
 const WIDTH = 80;
 /** Arrays with more elements than this show only the ends of each dim. */
 const FULL_UP_TO = 200;
+/** Larger coordinates, such as the levels of a stacked dim, are not built only to be shown. */
+const BUILD_UP_TO = 1e6;
 const MAX_ROWS = 24;
 
 function showBytes(bytes: number): string {
@@ -50,7 +52,7 @@ function showLazy(data: Exclude<Data, NDArray>): string {
 }
 
 /** As many elements from both ends as fit in `width`. */
-function preview(data: Data, width: number): string {
+export function preview(data: Data, width: number): string {
   if (isLazy(data)) return showLazy(data);
   const [front, back]: string[][] = [[], []];
   let room = width - 4;
@@ -96,7 +98,8 @@ function showArray(array: NDArray): string {
     const items = shown[depth].map((at) => (at < 0 ? '...' : nest([...position, at])));
     const newLine = `,\n${' '.repeat(depth + 1)}`;
     if (depth < array.ndim - 1) return `[${items.join(newLine)}]`;
-    const perLine = Math.max(1, Math.floor((WIDTH - 2 * array.ndim) / (width + 2)));
+    const fitting = Math.max(1, Math.floor((WIDTH - depth) / (width + 2)));
+    const perLine = items.includes('...') ? items.length : fitting;
     return `[${items.map((item, i) => (i === 0 ? '' : i % perLine === 0 ? newLine : ', ') + item).join('')}]`;
   };
   return nest([]);
@@ -117,6 +120,7 @@ function variableRows(
     const mark = areCoords && isIndex(variable, name) ? '*' : ' ';
     const dims = variable.ndim > 0 ? `(${variable.dims.join(', ')}) ` : '';
     const lead = `  ${mark} ${name.padEnd(nameWidth)}  ${dims}${showType(variable.type)} `;
+    if (variable.isDeferred && variable.size > BUILD_UP_TO) return `${lead}built on first read`;
     return (lead + preview(variable.data, WIDTH - lead.length)).trimEnd();
   });
 }

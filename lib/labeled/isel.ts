@@ -34,7 +34,7 @@ import type { Variables } from './variable.js';
 export type Positions =
   | number
   | bigint
-  | Slice<number>
+  | Slice<number | null>
   | readonly number[]
   | readonly boolean[]
   | TypedArray

@@ -67,14 +67,16 @@ export function joinKeys(indexes: readonly DimIndex[], dim: string): NDArray[] {
   return keys;
 }
 
+function repeatedLabels({ coords }: DimIndex, dim: string): IndexError {
+  const labels = showLabels(coords[0].loaded('align'));
+  return new IndexError(`Cannot align or reindex '${dim}', whose labels repeat: ${labels}`);
+}
+
 /** For each label of `target`, its position in `source`, or -1. */
 export function positionsIn(source: DimIndex, target: DimIndex, dim: string): NDArray {
   const [have, want] = joinKeys([source, target], dim);
   const index = indexFor(have);
-  if (!index.isUnique) {
-    const labels = showLabels(source.coords[0].loaded('align'));
-    throw new IndexError(`Cannot align or reindex '${dim}', whose labels repeat: ${labels}`);
-  }
+  if (!index.isUnique) throw repeatedLabels(source, dim);
   return index.find(want);
 }
 
@@ -110,6 +112,7 @@ export function joinIndexes(indexes: readonly DimIndex[], join: Join, dim: strin
   if (join === 'outer' && filled.length > 0 && filled.every((index) => sameIndex(index, filled[0])))
     return filled[0];
   const keys = joinKeys(indexes, dim);
+  if (!indexFor(keys[0]).isUnique) throw repeatedLabels(first, dim);
   const picked = join === 'inner' ? intersect(keys) : unite(keys);
   const coords = first.coords.map((coord, level) => {
     const joined = coord.withData(take(concat(labelsAt(indexes, level, dim)), 0, picked));

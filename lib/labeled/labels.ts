@@ -84,10 +84,14 @@ export class Locator {
 
   /** One position; or several, for a label that repeats or a date string that names a period. */
   one(label: unknown, matching: Matching): number | Range | NDArray {
-    const missing = label === null || Number.isNaN(label);
-    const bounds = missing ? undefined : this.boundsOf(label);
-    if (!bounds || matching.method) {
-      return this.all(this.asLabels(label as DataInput), matching).item() as number;
+    if (label === null || Number.isNaN(label))
+      return this.all(this.asLabels(label as null), matching).item() as number;
+    const bounds = this.boundsOf(label);
+    if (matching.method) {
+      this.checkSearchable(matching);
+      const near = this.index.findNear(bounds.first, matching.method, this.toleranceOf(matching));
+      if (near < 0) throw this.notFound(show(label), matching);
+      return near;
     }
     const start = this.index.countBelow(bounds.first);
     const stop = this.index.countBelow(bounds.last, true);
@@ -111,7 +115,20 @@ export class Locator {
   }
 
   /** The position of each of `labels`, or -1. */
-  each(labels: NDArray, { method, tolerance }: Matching): NDArray {
+  each(labels: NDArray, matching: Matching): NDArray {
+    const { dtype, unit } = this.type;
+    this.checkSearchable(matching);
+    const limit = this.toleranceOf(matching);
+    const tolerance =
+      limit === undefined ? limit : scalar(limit, unit ? { dtype: 'timedelta', unit } : 'float64');
+    return this.index.find(
+      dtype === 'float32' ? asarray(labels, dtype) : labels,
+      matching.method,
+      tolerance,
+    );
+  }
+
+  private checkSearchable({ method, tolerance }: Matching): void {
     const { index, name } = this;
     if (!index.isUnique) {
       throw new IndexError(
@@ -126,8 +143,6 @@ export class Locator {
     if (this.type.dtype === 'string' && (method === 'nearest' || tolerance !== undefined)) {
       throw new DTypeError(`The labels of '${name}' are strings, which have no distance`);
     }
-    const wanted = this.type.dtype === 'float32' ? asarray(labels, 'float32') : labels;
-    return index.find(wanted, method, this.toleranceOf(tolerance));
   }
 
   /** Labels as an array that compares with the coordinate. Text beside times is read as times. */
@@ -239,11 +254,11 @@ export class Locator {
     return resolutions.get(index)!;
   }
 
-  private toleranceOf(tolerance: unknown): NDArray | undefined {
-    const { type } = this;
+  private toleranceOf({ tolerance }: Matching): number | bigint | undefined {
     if (tolerance === undefined) return undefined;
-    if (!isTime(type.dtype)) return scalar(checkNumber(tolerance, 'tolerance', 0), 'float64');
-    return scalar(toleranceTicks(tolerance, type), { dtype: 'timedelta', unit: type.unit });
+    return isTime(this.type.dtype)
+      ? toleranceTicks(tolerance, this.type)
+      : checkNumber(tolerance, 'tolerance', 0);
   }
 
   private wrongType(got: string): Error {

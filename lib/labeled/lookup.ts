@@ -52,6 +52,11 @@ function gap(low: NDArray, high: NDArray): NDArray {
   return binary('sub', asarray(high, 'float64'), asarray(low, 'float64'));
 }
 
+function apart(a: Stored, b: Stored): number | bigint {
+  if (typeof a === 'bigint' && typeof b === 'bigint') return a < b ? b - a : a - b;
+  return Math.abs(Number(a) - Number(b));
+}
+
 /** What is known about the order of one 1-D array of labels. */
 export class LabelIndex {
   readonly labels: NDArray;
@@ -94,6 +99,19 @@ export class LabelIndex {
   /** The position of the label that is number `rank` in sorted order. */
   positionOf(rank: number): number {
     return this.direction === 1 ? rank : Number(this.sorter.data[this.sorter.offset + rank]);
+  }
+
+  /** {@link find} for one label, which spares the kernel calls. */
+  findNear(label: Stored, method: Inexact, tolerance?: number | bigint): number {
+    const table = this.table as ArrayLike<Stored>;
+    const [below, next] = [this.countBelow(label, true) - 1, this.countBelow(label)];
+    const above = next < table.length ? next : -1;
+    const distance = (rank: number): number | bigint => apart(table[rank], label);
+    let rank = (method === 'ffill') === (this.direction !== -1) ? below : above;
+    if (method === 'nearest')
+      rank = above < 0 || (below >= 0 && distance(below) < distance(above)) ? below : above;
+    if (rank < 0 || (tolerance !== undefined && !(distance(rank) <= tolerance))) return -1;
+    return this.positionOf(rank);
   }
 
   /** The position of each of `wanted`, or -1. Of equal labels, the first is found. */

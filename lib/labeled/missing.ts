@@ -158,8 +158,7 @@ export function where(condition: Operand, a: Operand, b: Operand, options?: Keep
     join: 'exact',
     variables: 'exact',
     attrsFrom: keepsAttrs(options, 'where') ? 1 : undefined,
-    nameFrom:
-      a instanceof Labeled ? 1 : operands.findIndex((operand) => operand instanceof Labeled),
+    nameFrom: operands.findIndex((operand) => operand instanceof Labeled),
     apply: ([test, first, second]) => ops.where(test, first, second),
   });
 }
@@ -268,11 +267,7 @@ const membership = defineOperation<null>('isin', ([block, candidates]) => {
 
 function isin(self: Labeled, values: DataInput | DataArray | ReadonlySet<Scalar>): Labeled {
   const input = (
-    values instanceof Set
-      ? [...values]
-      : isDataArray(values)
-        ? values.variable.loaded('isin')
-        : values
+    values instanceof Set ? [...values] : isDataArray(values) ? values.data : values
   ) as DataInput;
   const test = (data: Data): Data => {
     let list = toData(toOperand(input, data.type));

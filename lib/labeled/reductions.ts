@@ -181,6 +181,7 @@ function reducePlain(
 ): Labeled {
   const [known, unfit] = RULES[op];
   const { keepAttrs, keepdims, ...settings } = checkOptions(options, known, op);
+  checkFlag(settings.skipna, 'skipna');
   const reduce = (variable: Variable, axes: number[]): Data | undefined => {
     const untouched = axes.length === 0 && variable.ndim > 0;
     if (!isDataArray(self) && unfit.includes(variable.dtype))

@@ -107,7 +107,7 @@ function trim(
   self: Labeled,
   counts: Counts,
   caller: string,
-  toSlice: (count: number) => Slice<number>,
+  toSlice: (count: number) => Slice<number | null>,
 ): Labeled {
   const entries =
     typeof counts === 'number'
@@ -126,6 +126,6 @@ defineMethods(Labeled, {
   squeeze,
   head: (self, counts = 5) => trim(self, counts, 'head', (count) => slice(count)),
   tail: (self, counts = 5) =>
-    trim(self, counts, 'tail', (count) => (count === 0 ? slice(0) : slice<number>(-count, null))),
-  thin: (self, steps) => trim(self, steps, 'thin', (step) => slice<number>(null, null, step)),
+    trim(self, counts, 'tail', (count) => (count === 0 ? slice(0) : slice(-count, null))),
+  thin: (self, steps) => trim(self, steps, 'thin', (step) => slice(null, null, step)),
 });

@@ -96,6 +96,11 @@ export class Variable<D extends DType = DType> {
     return this.source;
   }
 
+  /** Whether the data has yet to be built. @internal */
+  get isDeferred(): boolean {
+    return typeof this.source === 'function';
+  }
+
   /** Whether the data is a lazy array, which must be loaded before it can be read. */
   get isLazy(): boolean {
     return isLazy(this.data);

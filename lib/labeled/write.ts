@@ -1,5 +1,6 @@
 // Writing into a selection, and selecting by labels in the order of the dims.
 import {
+  DTypeError,
   IndexError,
   ShapeError,
   checkOptions,
@@ -8,7 +9,7 @@ import {
   showNames,
   showShape,
 } from '../base/index.js';
-import { NDArray, copy, isScalar, putPoints, scalar, writable } from '../nd/index.js';
+import { NDArray, copy, hasMissing, isScalar, putPoints, scalar, writable } from '../nd/index.js';
 import type { ElementType } from '../nd/index.js';
 import type { Operand } from './combine.js';
 import { DataArray } from './dataarray.js';
@@ -21,7 +22,7 @@ import { variablesEqual } from './compare.js';
 import { applyBasicKeys, applyKeys, planPoints } from './keys.js';
 import type { Keys } from './keys.js';
 import { Labeled, isDataArray, isDataset } from './labeled.js';
-import { forgetIndexes } from './lookup.js';
+import { anyTrue, forgetIndexes } from './lookup.js';
 import { defineMethods } from './methods.js';
 import { checkMatching, locate } from './sel.js';
 import type { Labels, MatchOptions } from './sel.js';
@@ -64,6 +65,11 @@ function arrange(value: Exclude<Operand, Labeled>, target: Shaped, type: Element
   if (!fits)
     throw new ShapeError(`Cannot write values of ${showSizes(variable)} into ${showSizes(target)}`);
   const loaded = variable.loaded('Writing into a selection');
+  if (!hasMissing(type.dtype) && hasMissing(loaded.dtype) && anyTrue(loaded.isnull())) {
+    throw new DTypeError(
+      `Cannot write missing values into ${type.dtype}; use fillna, or astype on the target`,
+    );
+  }
   return loaded.type === type ? variable : variable.withData(loaded.astype(type));
 }
 

@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('arithmetic', await import('./cases/arithmetic.js'));

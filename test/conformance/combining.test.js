@@ -1,0 +1,3 @@
+import { replay } from './harness/replay.js';
+
+replay('combining', await import('./cases/combining.js'));
