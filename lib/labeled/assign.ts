@@ -97,10 +97,8 @@ function assignCoords(self: Labeled, assignments: Assignments<Labeled>): Labeled
   const inputs = evaluate(self, assignments, 'assignCoords');
   const { indexes, others } = splitIndexInputs(inputs);
   const { variables, brought } = alignInputs(others, new Map([...self.coordVariables, ...indexes]));
-  const kept = withoutReplacedLevels(
-    self.coordVariables,
-    inputs.map(([name]) => name),
-  );
+  const relabeled = Object.keys(assignments).filter((name) => !variables.get(name)?.level);
+  const kept = withoutReplacedLevels(self.coordVariables, relabeled);
   const free = filterEach(brought, (_, name) => !self.dataVariables.has(name));
   const data = filterEach(
     self.dataVariables,

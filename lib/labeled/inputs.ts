@@ -40,7 +40,8 @@ function isSpec(input: unknown): input is VariableSpec {
 
 /** A Variable of its own for `input`, sharing the data. */
 export function toVariable(input: VariableInput, name: string): Variable {
-  if (isDataArray(input)) return input.variable.with();
+  // Under another name, a level of a stacked dim is an ordinary variable.
+  if (isDataArray(input)) return input.variable.with(input.name === name ? {} : { level: null });
   if (input instanceof Variable) return input.with();
   const keys = ['dims', 'data', 'shape', 'dtype', 'attrs', 'encoding'] as const;
   const spec = isSpec(input) ? checkOptions(input, keys, `variable '${name}'`) : { data: input };

@@ -118,6 +118,14 @@ describe('metadata', () => {
     expect(() => a.isel({ toString: 0 })).toThrow(xb.NameError);
   });
 
+  test('a copy of a level under another name is not a level', () => {
+    const stacked = grid().stack({ s: ['y', 'x'] });
+    const { x, y } = stacked.coords;
+    expect(stacked.assignCoords({ east: x, y }).unstack().dims).toEqual(['y', 'x']);
+    const rebuilt = new xb.DataArray(stacked.values, { dims: 's', coords: stacked.coords });
+    expect(rebuilt.unstack().shape).toEqual([2, 3]);
+  });
+
   test('derived objects keep the closer', async () => {
     let closed = 0;
     const { variable } = grid();

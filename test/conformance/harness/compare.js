@@ -57,7 +57,9 @@ class Comparison {
 
   /** Pairs up the entries of two records; one without a partner is left to show in the diff. */
   record(actual, wanted, compare) {
-    const pair = [{ ...actual }, { ...wanted }];
+    const names = (record) =>
+      Object.fromEntries(Object.keys(record).map((name) => [name, 'alone']));
+    const pair = [names(actual), names(wanted)];
     for (const name of Object.keys(wanted)) {
       if (Object.hasOwn(actual, name))
         [pair[0][name], pair[1][name]] = compare(actual[name], wanted[name], name);
