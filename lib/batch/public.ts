@@ -22,3 +22,5 @@ export { Reconstructor } from './stitch/reconstructor.js';
 export type { ReconstructorOptions } from './stitch/reconstructor.js';
 export type { Blend } from './stitch/blend.js';
 export type { ModelOutput, TensorLike } from './tensors.js';
+export { savePatches } from './save.js';
+export type { SaveOptions } from './save.js';

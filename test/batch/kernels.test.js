@@ -1,5 +1,5 @@
 import * as xb from 'xbatch';
-import { Permutation, kernelAxes } from '#internal/batch';
+import { Permutation, kernelAxes, tileBox, touchedTiles } from '#internal/batch';
 import { call, zeros } from '#internal/nd';
 import {
   FLOAT_DTYPES,
@@ -156,6 +156,39 @@ describeEachTarget('patch kernels', () => {
         { size: { y: 99, x: 90 }, stride: { y: 50, x: 90 }, edge: 'pad' },
       );
       checkGather(random, { y: 2, x: 9001 }, { size: { x: 9000 }, stride: { x: 1 } });
+    }
+  });
+
+  test('gather reads the tiles that countTiles names, across any bounds', () => {
+    const random = seeded(6);
+    for (let round = 0; round < 60; round++) {
+      const { sizes, options } = randomSetup(random);
+      const array = counting(sizes);
+      const { grid, indices } = xb
+        .patches(array, options)
+        .sample(3, { seed: round, replace: true });
+      const inner = (length) => upTo(length).filter((cell) => cell === 0 || random.next() < 0.3);
+      const tiling = array.shape.map((length) => Float64Array.of(...inner(length), length));
+      const counts = touchedTiles(grid, tiling, indices);
+      const tiles = [...counts.keys()].map((tile) => {
+        const part = array.data.slice(...tileBox(tiling, tile).map((range) => xb.slice(...range)));
+        return random.next() < 0.5 ? part : part.copy();
+      });
+      const plain = plainPatches(sizes, options);
+      const out = zeros([3, ...plain[0].size], 'float32');
+      const variable = [out, 0, 1, NaN, [...counts.keys()], ...tiling, ...tiles];
+      call('gatherPatches', [kernelAxes(grid), indices, null, NaN, ...variable]);
+      const read = reader(array.data);
+      const cells = [...indices].map((index) => plain[index].cells);
+      expectClose(
+        out.values,
+        cells.flat().map((cell) => (cell ? read(cell) : NaN)),
+      );
+      for (const [tile, count] of counts) {
+        const box = tileBox(tiling, tile);
+        const inside = (cell) => cell?.every((at, a) => at >= box[a][0] && at < box[a][1]);
+        expect(cells.filter((patch) => patch.some(inside))).toHaveLength(count);
+      }
     }
   });
 

@@ -12,7 +12,7 @@ import type { BatchSchema } from './schema.js';
 
 export interface CacheOptions<T extends Labeled = Patchable> {
   /** Where finished batches are kept: a Map, true for one of the generator's own, or a folder for Zarr stores. */
-  cache?: boolean | Map<string, unknown>;
+  cache?: boolean | Map<string, unknown> | string;
   /** Applied to each batch before it is cached. */
   cachePreprocess?: (batch: T) => Patchable | Promise<Patchable>;
   /** Names the data and the preprocessing, in place of reading all the values to take their digest. */
@@ -92,6 +92,41 @@ function memoryCache<T extends Labeled>(
   };
 }
 
+function folderCache<T extends Labeled>(
+  folder: string,
+  data: T,
+  base: () => Fingerprint,
+  { cachePreprocess, cacheKey }: CacheOptions<T>,
+): BatchCache<T> {
+  let digest: string | undefined;
+  const takeDigest = async (): Promise<string> => {
+    const print = base().add(String(cachePreprocess));
+    const arrays = print.addStructure(data);
+    if (cacheKey === undefined) for (const array of arrays) await print.addValues(array);
+    return String(print);
+  };
+  let taking: Promise<string> | undefined;
+  return {
+    isAsync: true,
+    get() {
+      throw new XbatchError('A cache in a folder needs getAsync or for await');
+    },
+    async getAsync(i, make) {
+      digest ??= await (taking ??= takeDigest().finally(() => (taking = undefined)));
+      const { readBatch, writeBatch } = await import('./stored-batch.js');
+      const path = [folder, digest, `${i}.zarr`];
+      const found = await readBatch(path);
+      if (found) return found as T;
+      const made = await make();
+      const batch = await loadCopy(
+        cachePreprocess ? checkBatch<T>(await cachePreprocess(detached(made))) : made,
+      );
+      await writeBatch(path, batch);
+      return batch;
+    },
+  };
+}
+
 /** The cache that the options ask for, if any. */
 export function openCache<T extends Labeled>(
   data: T,
@@ -108,8 +143,9 @@ export function openCache<T extends Labeled>(
   }
   const base = (): Fingerprint =>
     new Fingerprint().add([VERSION, cacheKey, { ...schema.toJSON(), preloadBatch: true }]);
+  if (typeof cache === 'string' && cache !== '') return folderCache(cache, data, base, options);
   if (cache === true || types.isMap(cache)) {
     return memoryCache(cache === true ? new Map() : cache, data, base, options);
   }
-  throw expected('true or a Map', 'cache', cache);
+  throw expected('true, a Map or the path of a folder', 'cache', cache);
 }

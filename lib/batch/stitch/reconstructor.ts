@@ -13,10 +13,12 @@ import type { Assembly } from './assembly.js';
 import { Ledger } from './ledger.js';
 import { STITCH_OPTIONS, StitchPlan } from './plan.js';
 import type { StitchOptions } from './plan.js';
+import { STREAM_OPTIONS, StreamAssembly } from './stream.js';
+import type { StreamOptions } from './stream.js';
 
-export type ReconstructorOptions = StitchOptions;
+export interface ReconstructorOptions extends StitchOptions, StreamOptions {}
 
-export const RECONSTRUCTOR_OPTIONS = [...STITCH_OPTIONS];
+export const RECONSTRUCTOR_OPTIONS = [...STITCH_OPTIONS, ...STREAM_OPTIONS];
 
 /** The patches that give the result its geometry, each once: those of the first input. */
 function patchesOf(input: BatchInput): Patches {
@@ -42,7 +44,11 @@ export class Reconstructor<Result extends Patchable = DataArray> {
     const given = checkOptions(options, RECONSTRUCTOR_OPTIONS, 'Reconstructor');
     this.plan = new StitchPlan(patchesOf(input), given);
     this.ledger = new Ledger(this.plan.patches.grid.counts);
-    this.assembly = new MemoryAssembly(this.plan);
+    if (given.to === undefined && STREAM_OPTIONS.some((name) => given[name] !== undefined)) {
+      throw new ArgumentError('chunks and overwrite apply only with to');
+    }
+    this.assembly =
+      given.to === undefined ? new MemoryAssembly(this.plan) : new StreamAssembly(this.plan, given);
   }
 
   /**

@@ -1,0 +1,189 @@
+// Where a streamed result goes. An unfinished Zarr store holds a log of its finished tiles.
+import { appendFile, lstat, readFile, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { FileError, setOwn } from '../../base/index.js';
+import { asFileError, codeOf, createNetcdf, localPath, openZarrWriter } from '../../io/index.js';
+import { openDataset, openZarr, toZarr } from '../../io/public.js';
+import { zeros } from '../../labeled/chunked/create.js';
+import { Dataset, isDataArray, sizesRecord } from '../../labeled/index.js';
+import type { Shaped, Variable } from '../../labeled/index.js';
+import type { Data } from '../../lazy/index.js';
+import type { DType, NDArray } from '../../nd/index.js';
+import { loadCopy } from '../choose/predicate.js';
+import { ignore } from '../feed/chunk-cache.js';
+import { Fingerprint } from '../fingerprint.js';
+import type { Patchable } from '../patches.js';
+import { readTensor } from '../tensors.js';
+import { LAYOUT_OPTIONS } from './layout.js';
+import type { OutputSpec, StitchPlan } from './plan.js';
+
+export interface Destination {
+  /** Whether tiles that no patch touches must be written too. */
+  readonly needsEveryTile: boolean;
+  write(output: string, tile: number, start: readonly number[], values: NDArray): Promise<void>;
+  /** Ends the write, and opens the result lazily. */
+  complete(): Promise<Patchable>;
+  abandon(): Promise<void>;
+}
+
+interface StoredOutput extends OutputSpec {
+  readonly chunks: readonly number[];
+}
+
+/** The log's first line. Each later one is `[output, tile]`. */
+interface LogHeader {
+  readonly version: number;
+  readonly setup: string;
+  readonly outputs: readonly StoredOutput[];
+}
+
+const LOG_NAME = '.xbatch-unfinished';
+const LOG_VERSION = 1;
+
+const isNetcdf = (path: string): boolean => /\.(nc4?|cdf)$/i.test(path);
+const logOf = (path: string): string => join(localPath(path, 'to'), LOG_NAME);
+const storedName = (plan: StitchPlan, output: string): string =>
+  output || (plan.name ?? 'prediction');
+
+/** A lazy array that only says what a file is to hold. */
+export function placeholder(layout: Shaped, dtype: DType, chunks: readonly number[]): Data {
+  const sizes = sizesRecord({ dims: layout.dims, shape: chunks });
+  return zeros(sizesRecord(layout), { dtype, chunks: sizes }).data;
+}
+
+/** A digest of what decides the result, but for the model. Of the data, it reads two patches. */
+async function digest({ patches, options, name }: StitchPlan): Promise<string> {
+  const { blend, outputTensorDim, resampleMode, skipna } = options;
+  const isArray = typeof blend === 'object' && 'shape' in blend;
+  const print = new Fingerprint().add([
+    [patches.grid, patches.selection.box, patches.selection.list, name],
+    [isArray ? readTensor(blend, 'blend').array : blend, outputTensorDim, resampleMode, skipna],
+    LAYOUT_OPTIONS.map((option) => options[option]),
+  ]);
+  for (const end of patches.length > 0 ? [0, -1] : []) {
+    for (const values of print.addStructure(await loadCopy(patches.get(end))))
+      await print.addValues(values);
+  }
+  return String(print);
+}
+
+function parseLine(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    // The line that was being written when the run ended.
+    return undefined;
+  }
+}
+
+/** The log of an unfinished run with the same set-up, if the store has one. */
+async function readLog(path: string, plan: StitchPlan) {
+  const text = await readFile(logOf(path), 'utf8').catch((error: unknown) => {
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return undefined;
+    throw asFileError(path, error);
+  });
+  if (text === undefined) return undefined;
+  const [header, ...entries] = text.split('\n').map(parseLine) as [LogHeader?, ...unknown[]];
+  const remedy = 'set overwrite: true to start again';
+  if (header?.version !== LOG_VERSION) {
+    throw new FileError(
+      path,
+      `its record of progress has the unknown version ${header?.version}; ${remedy}`,
+    );
+  }
+  if (header.setup !== (await digest(plan))) {
+    throw new FileError(
+      path,
+      `it holds an unfinished result of other data, patches or options; ${remedy}`,
+    );
+  }
+  return { outputs: header.outputs, entries: entries.filter(Array.isArray) as number[][] };
+}
+
+async function openResult(path: string, plan: StitchPlan): Promise<Patchable> {
+  const dataset = await (isNetcdf(path) ? openDataset(path) : openZarr(path));
+  const names = [...plan.blenders!.keys()];
+  return names[0] === '' ? dataset.get(storedName(plan, '')) : dataset.pick(names);
+}
+
+async function zarrDestination(path: string, plan: StitchPlan): Promise<Destination> {
+  const writer = await openZarrWriter(path);
+  const names = [...plan.blenders!.keys()];
+  return {
+    needsEveryTile: false,
+    async write(output, tile, start, values) {
+      await writer.write(storedName(plan, output), start, values);
+      await appendFile(logOf(path), `\n${JSON.stringify([names.indexOf(output), tile])}`);
+    },
+    async complete() {
+      await rm(logOf(path));
+      return openResult(path, plan);
+    },
+    async abandon() {},
+  };
+}
+
+/** The unfinished Zarr store at `path`, with the tiles of each output that it has. */
+export async function findInterrupted(
+  path: string,
+  plan: StitchPlan,
+): Promise<
+  { outputs: (StoredOutput & { done: Set<number> })[]; destination: Destination } | undefined
+> {
+  const log = isNetcdf(path) ? undefined : await readLog(path, plan);
+  if (!log) return undefined;
+  plan.adopt(log.outputs);
+  const outputs = log.outputs.map((output, i) => ({
+    ...output,
+    done: new Set(log.entries.filter(([of]) => of === i).map(([, tile]) => tile)),
+  }));
+  return { outputs, destination: await zarrDestination(path, plan) };
+}
+
+function templateOf(plan: StitchPlan, outputs: readonly StoredOutput[]): Dataset {
+  const arrays = outputs.map(({ name, type, chunks }): [string, Data] => {
+    const { axes } = plan.blenders!.get(name)!.layout.grid;
+    const layout = { dims: axes.map(({ dim }) => dim), shape: axes.map(({ length }) => length) };
+    return [name, placeholder(layout, type, chunks)];
+  });
+  const result = plan.label(new Map(arrays));
+  if (!isDataArray(result)) return result;
+  const variables = new Map<string, Variable>([[storedName(plan, ''), result.variable]]);
+  return Dataset.unchecked(variables, result.coordVariables);
+}
+
+/** Only an unfinished result of the same set-up is replaced unasked. */
+async function mayReplace(path: string, plan: StitchPlan): Promise<boolean> {
+  if (!isNetcdf(path) && (await readLog(path, plan))) return true;
+  if (!(await lstat(localPath(path, 'to')).catch(ignore))) return false;
+  throw new FileError(path, 'it exists already; set overwrite: true to replace it');
+}
+
+/** Creates the file or store, with its coordinates. `chunks` are those of each output in turn. */
+export async function createDestination(
+  path: string,
+  plan: StitchPlan,
+  chunks: readonly (readonly number[])[],
+  overwrite: boolean,
+): Promise<Destination> {
+  const outputs = plan.specs.map((spec, i) => ({ ...spec, chunks: chunks[i] }));
+  const template = templateOf(plan, outputs);
+  const mode = overwrite || (await mayReplace(path, plan)) ? 'w' : undefined;
+  if (isNetcdf(path)) {
+    const encoding = {};
+    for (const { name, chunks: chunksizes } of outputs) {
+      if (chunksizes.length > 0) setOwn(encoding, storedName(plan, name), { chunksizes });
+    }
+    const writer = await createNetcdf(template, path, { mode, encoding });
+    return {
+      needsEveryTile: true,
+      write: (output, _, start, values) => writer.write(storedName(plan, output), start, values),
+      complete: () => writer.close().then(() => openResult(path, plan)),
+      abandon: () => writer.abort(),
+    };
+  }
+  const header: LogHeader = { version: LOG_VERSION, setup: await digest(plan), outputs };
+  await toZarr(template, path, { mode, compute: false });
+  await writeFile(logOf(path), JSON.stringify(header));
+  return zarrDestination(path, plan);
+}
