@@ -46,6 +46,7 @@ export { parseBytes, showBytes } from './plan/memory.js';
 export { Explanation } from './plan/picture.js';
 export { PLAN_VERSION, planModules } from './plan/plan.js';
 export type { Plan, Temporary } from './plan/plan.js';
+export { precomputeReductions } from './precompute.js';
 export { localExecutor } from './run/executor.js';
 export type { Execution, Executor, LocalExecutorOptions } from './run/executor.js';
 export { MemoryScratch, openFileScratch } from './run/scratch.js';

@@ -9,6 +9,7 @@ import {
   openFileScratch,
   ops,
   peek,
+  precomputeReductions,
   readRegion,
   rechunk,
   sameRecipe,
@@ -77,6 +78,16 @@ describe('without a plan', () => {
     expectSame(peek(pick(rechunk(array, [2, 3]))), pick(array));
     const { data, reads } = recorded(array);
     expect([peek(pick(data)), reads]).toEqual([undefined, []]);
+  });
+
+  test('regions of standardised data read only themselves, once the reductions are known', async () => {
+    const { data, reads } = recorded(array, { chunks: [2, 4] });
+    const standard = (x) =>
+      ops.binary('div', ops.binary('sub', x, ops.reduce('mean', x)), ops.reduce('std', x, 0));
+    const [ready] = await precomputeReductions([standard(data)]);
+    expect(reads.splice(0)).toHaveLength(3);
+    expectSame(await readRegion(ready, [3]), nd.index(standard(array), [3]));
+    expect(reads).toEqual(['[3:4, 0:4]']);
   });
 
   test('sameRecipe ignores chunks, but not selections or sources', () => {
@@ -154,6 +165,16 @@ describe('reductions', () => {
     expectSame(first, array.var(0));
     for (const options of settings)
       expect((await one(spread, options)).values).toEqual(first.values);
+  });
+
+  test('over wide, thin blocks join several at a time, and still read each once', async () => {
+    const field = xb.random({ t: 21, x: 20_000 }, { seed: 2, dtype: 'float32' }).data;
+    const array = nd.where(field.gt(0.9), field, NaN);
+    const { data, reads } = recorded(array, { chunks: [1, -1] });
+    const all = (x) => ['mean', 'std', 'argmax'].map((op) => ops.reduce(op, x, 0));
+    const results = await computeAll(all(data));
+    all(array).forEach((wanted, k) => expectSame(results[k], wanted));
+    expect(reads.sort()).toEqual(['[0:8, 0:20000]', '[16:21, 0:20000]', '[8:16, 0:20000]']);
   });
 
   test('keep a spread of 1 around 1e6 in float32', async () => {
@@ -292,6 +313,25 @@ describe('running', () => {
       const results = await computeAll(job(recorded(big, { chunks }).data));
       job(big).forEach((wanted, k) => expectSame(results[k], wanted));
     }
+  });
+
+  test('a chain through flips and transposes is right in every piece', async () => {
+    const job = (x) => {
+      const turned = ops.transpose(
+        ops.index(ops.binary('add', x, ops.index(x, [0])), [reverse, null, reverse]),
+        [2, 0, 1],
+      );
+      const back = ops.index(ops.transpose(ops.binary('mul', turned, counting([70])), [1, 2, 0]), [
+        null,
+        reverse,
+      ]);
+      return ops.binary('sub', ops.binary('add', back, ops.unary('sqrt', x)), back);
+    };
+    const make = (chunks) => xb.random({ z: 50, y: 70, x: 90 }, { seed: 6, chunks }).data;
+    const twice = (x) =>
+      ops.binary('add', job(x), ops.transpose(ops.unary('neg', ops.transpose(x))));
+    expectSame(await one(twice(make({}))), twice(make()));
+    expectSame(await one(twice(make({ z: 30 }))), twice(make()));
   });
 
   test('progress counts every task', async () => {

@@ -112,6 +112,17 @@ export function sameChunks(a: Chunks, b: Chunks): boolean {
   return a.length === b.length && a.every((sizes, i) => sizes === b[i] || sameList(sizes, b[i]));
 }
 
+/** Whether a boundary of `chunks` falls inside a block of `other`. Joining blocks cuts none. */
+export function cutsInto(chunks: Chunks, other: Chunks): boolean {
+  return chunks.some((sizes, axis) => {
+    if (sizes === other[axis] || sizes.length === 1) return false;
+    const bounds = boundsOf(other[axis]);
+    return boundsOf(sizes)
+      .subarray(0, -1)
+      .some((start) => bounds[blockAt(bounds, start)] !== start);
+  });
+}
+
 /** The number of blocks along each axis. */
 export function blockCounts(chunks: Chunks): number[] {
   return chunks.map((sizes) => sizes.length);
@@ -147,7 +158,7 @@ function parseAxis(like: AxisChunksLike, size: number, name: string): AxisChunks
 }
 
 /** Joins neighbouring blocks into blocks of at most `length`. */
-function mergeChunks(sizes: AxisChunks, length: number): AxisChunks {
+export function mergeChunks(sizes: AxisChunks, length: number): AxisChunks {
   const merged = [0];
   for (const size of sizes) {
     const last = merged.length - 1;

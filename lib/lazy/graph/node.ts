@@ -38,6 +38,12 @@ export type Allocate = (shape: readonly number[], type: ElementType) => NDArray;
 /** A step's value: a block, or several for a reduction's state or a function with many outputs. */
 export type Value = NDArray | readonly NDArray[];
 
+/** Axis `k` of one block is axis `from[k]` of another, backwards if `flips[k]`. */
+export interface Orientation {
+  readonly from: readonly number[];
+  readonly flips: readonly boolean[];
+}
+
 /** How to make one value. Its inputs are the values of `needs`, flattened. */
 export interface Step {
   readonly needs: readonly (Need | Step)[];
@@ -63,6 +69,8 @@ export interface Step {
   ) => Promise<Value>;
   /** Elementwise code that can write any piece of the region into `out`, and so can be fused. */
   readonly fill?: (inputs: NDArray[], piece: Region, out: NDArray) => void;
+  /** Set if the value is its one input, only flipped and transposed. */
+  readonly orientation?: Orientation;
   /** The array that `fill` writes, where it is not a new one. */
   readonly into?: () => NDArray;
 }
@@ -99,23 +107,37 @@ let nextId = 0;
 /** Registers a kind of node and returns its constructor. */
 export function defineNode<P>(name: string, kind: NodeKind<P>): (fields: NodeFields<P>) => Node<P> {
   kinds.define(name, kind as NodeKind<never>);
-  return ({ inputs, params, shape, type, chunks, grain, chunked, attachment }) => {
-    const node = {
-      id: nextId++,
-      kind: name,
+  return ({ inputs, params, shape, type, chunks, grain = chunks, chunked, attachment }) => {
+    chunked ??= inputs.some((input) => input.chunked);
+    return withInputs(
+      { kind: name, params, shape, type, chunks, grain, chunked, attachment },
       inputs,
-      params,
-      shape,
-      type,
-      chunks,
-      grain: grain ?? chunks,
-      chunked: chunked ?? inputs.some((input) => input.chunked),
-      costly: inputs.some((input) => input.costly),
-      attachment,
-    };
-    node.costly ||= kind.cost?.(node) !== undefined;
-    return node;
+    );
   };
+}
+
+/** A new node that does the same on other inputs, which must have the shapes and types of the old. */
+export function withInputs<P>(
+  fields: Omit<Node<P>, 'id' | 'inputs' | 'costly'>,
+  inputs: readonly Node[],
+): Node<P> {
+  const { kind, params, shape, type, chunks, grain, chunked, attachment } = fields;
+  const costly = inputs.some((input) => input.costly);
+  const node = {
+    id: nextId++,
+    kind,
+    inputs,
+    params,
+    shape,
+    type,
+    chunks,
+    grain,
+    chunked,
+    costly,
+    attachment,
+  };
+  node.costly ||= kindOfNode(node).cost?.(node) !== undefined;
+  return node;
 }
 
 /** The chunks and the grain of a node, from one rule that maps those of its inputs. */

@@ -1,9 +1,9 @@
 // Helpers for nodes whose inputs line up by their last axes, as in broadcasting.
-import { sameList, upTo } from '../../base/index.js';
+import { upTo } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
-import { sameChunks, unifyAxis } from '../graph/chunks.js';
-import type { AxisChunks, Chunks } from '../graph/chunks.js';
+import { cutsInto, unifyAxis } from '../graph/chunks.js';
+import type { Chunks } from '../graph/chunks.js';
 import type { Access, Node } from '../graph/node.js';
 import { isLazy } from '../lazy-array.js';
 import type { Data } from '../lazy-array.js';
@@ -28,10 +28,11 @@ export function alignedAccess(shape: readonly number[], chunks: Chunks, input: N
   const lead = shape.length - input.shape.length;
   const added = upTo(shape.length).filter((axis) => shape[axis] > (input.shape[axis - lead] ?? 1));
   if (added.some((axis) => chunks[axis].length > 1)) return 'spread';
-  const fits = (sizes: AxisChunks, axis: number): boolean =>
-    input.shape[axis] === 1 || sameList(sizes, chunks[lead + axis]);
-  if (added.length > 0) return input.chunks.every(fits) ? 'broadcast' : 'spread';
-  return sameChunks(chunks.slice(lead), input.chunks) ? 'same' : 'cut';
+  const own = input.chunks.map((sizes, axis) =>
+    input.shape[axis] === 1 ? sizes : chunks[lead + axis],
+  );
+  if (added.length > 0) return cutsInto(own, input.chunks) ? 'spread' : 'broadcast';
+  return cutsInto(own, input.chunks) ? 'cut' : 'same';
 }
 
 /** A stand-in of the same type and dims with at most one element, for finding a result's type. */

@@ -1,7 +1,7 @@
 import { ShapeError, checkInteger, product } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
 import type { ElementType, NDArray, TypeLike } from '../../nd/index.js';
-import { blockAt, blockCounts, blockRegion, boundsOf, sameChunks } from '../graph/chunks.js';
+import { blockAt, blockCounts, blockRegion, boundsOf, cutsInto } from '../graph/chunks.js';
 import type { AxisChunks, Chunks } from '../graph/chunks.js';
 import { checkJson } from '../graph/json.js';
 import { bytesOf, defineNode, totalBytes } from '../graph/node.js';
@@ -154,7 +154,7 @@ const callNode = defineNode<CallParams>('call', {
     const axes = inputAxes[inputs.indexOf(input)];
     if (grid.some((sizes, axis) => sizes.length > 1 && !axes.includes(axis))) return 'spread';
     const wanted = axes.map((axis, a) => (axis === null ? [input.shape[a]] : grid[axis]));
-    return halo.flat().some(Boolean) || !sameChunks(wanted, input.chunks) ? 'cut' : 'moved';
+    return halo.flat().some(Boolean) || cutsInto(wanted, input.chunks) ? 'cut' : 'moved';
   },
 });
 

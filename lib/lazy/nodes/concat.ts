@@ -1,5 +1,5 @@
 import * as nd from '../../nd/index.js';
-import { overlaps, sameChunks, unifyAxis } from '../graph/chunks.js';
+import { cutsInto, overlaps, unifyAxis } from '../graph/chunks.js';
 import { bytesOf, defineNode, deriveGrids } from '../graph/node.js';
 import type { Need, Node } from '../graph/node.js';
 import { regionShape } from '../graph/region.js';
@@ -25,7 +25,7 @@ const concatNode = defineNode<ConcatParams>('concat', {
   label: () => 'concat',
   needs: inputNeeds,
   access({ chunks, params: { axis } }, input) {
-    return sameChunks(chunks.with(axis, input.chunks[axis]), input.chunks) ? 'moved' : 'cut';
+    return cutsInto(chunks.with(axis, input.chunks[axis]), input.chunks) ? 'cut' : 'moved';
   },
   step(node, region) {
     const needs = inputNeeds(node, region);

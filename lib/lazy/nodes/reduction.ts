@@ -1,7 +1,7 @@
 import { product, unravel } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
-import type { NDArray } from '../../nd/index.js';
-import { blockCounts, blockRegion, shrinkChunks } from '../graph/chunks.js';
+import type { ElementType, NDArray } from '../../nd/index.js';
+import { blockCounts, blockRegion, largest, mergeChunks, shrinkChunks } from '../graph/chunks.js';
 import type { Chunks } from '../graph/chunks.js';
 import { checkJson } from '../graph/json.js';
 import { bytesOf, defineNode, totalBytes } from '../graph/node.js';
@@ -32,6 +32,8 @@ export interface ReductionParts<P> {
   finish(state: NDArray[], params: P): NDArray;
   /** A shortcut for `finish(partial())`, used when the reduced axes are in one block. */
   whole?(inputs: NDArray[], params: P, region: Region): NDArray;
+  /** About how many copies of a block `partial` makes, for projecting memory. 1 by default. */
+  copies?(type: ElementType, params: P): number;
 }
 
 export interface Reduction<P> extends ReductionParts<P> {
@@ -81,6 +83,12 @@ function labelOf({ name, params }: StateParams): string {
   return (params as { op?: string } | null)?.op ?? name;
 }
 
+/** What reducing the blocks of `needs` reads, and what it allocates beside `states` bytes of states. */
+function reducingCost({ name, params }: StateParams, needs: readonly Need[], states: number) {
+  const copies = reductions.get(name).copies?.(needs[0].node.type, params as never) ?? 1;
+  return { touches: totalBytes(needs), working: states + copies * totalBytes(needs) };
+}
+
 function partialStep({ params, inputs }: StateNode, kept: Region, block: number): Step {
   const { reducedChunks } = params;
   const position = unravel(block, blockCounts(reducedChunks));
@@ -92,7 +100,7 @@ function partialStep({ params, inputs }: StateNode, kept: Region, block: number)
   return {
     needs,
     bytes,
-    working: bytes + totalBytes(needs),
+    ...reducingCost(params, needs, bytes / 2),
     run,
     covers: region,
     scope: showRegion(region),
@@ -112,7 +120,7 @@ function stateStep(node: StateNode, region: Region): Step {
   return {
     needs: halves.map((blocks) => ({ node, region: [...kept, blocks] })),
     bytes,
-    working: 2 * bytes,
+    working: bytes,
     run(both) {
       const count = both.length / 2;
       return combine(both.slice(0, count), both.slice(count), node.params.params as never);
@@ -167,7 +175,7 @@ function finishStep(node: Node<null>, region: Region): Step {
   }
   const [whole, needs] = wholeNeeds(state, kept);
   const run = (inputs: NDArray[]): NDArray => trim(reduceWhole(parts, inputs, params, whole));
-  return { needs, bytes, working: working + totalBytes(needs), run };
+  return { needs, bytes, ...reducingCost(state.params, needs, working), run };
 }
 
 const finishNode = defineNode<null>('reduce', {
@@ -177,6 +185,21 @@ const finishNode = defineNode<null>('reduce', {
   access: () => 'same',
   cost: ({ shape, inputs }) => (shape.length >= inputs[0].shape.length ? 'blocks' : 'exact'),
 });
+
+const [WIDE_STATE, MIN_LANE, MAX_THICK_BLOCK] = [2 ** 14, 8, 2 ** 23];
+
+/**
+ * Joins blocks that are wide but thin along the reduced axes, such as one time step each. The state
+ * of each would be larger than the block, and joining states would be most of the work.
+ */
+function thicken(grid: Chunks, axes: readonly number[]): Chunks {
+  const lane = product(axes.map((axis) => largest(grid[axis])));
+  const size = product(grid.map(largest));
+  const axis = axes.findLast((reduced) => grid[reduced].length > 1);
+  if (axis === undefined || size / lane < WIDE_STATE) return grid;
+  const factor = Math.floor(Math.min(MIN_LANE / lane, MAX_THICK_BLOCK / size));
+  return factor < 2 ? grid : grid.with(axis, mergeChunks(grid[axis], factor * largest(grid[axis])));
+}
 
 /**
  * Reduces over `axes` block by block, in a tree. The inputs broadcast; `partial` gets them
@@ -200,7 +223,7 @@ export function mapReduce<P>(
 
   const nodes = inputs.map(nodeOf);
   const limit = Math.max(...inputs.filter((input) => input instanceof LazyArray).map(growthLimit));
-  const grid = shrinkChunks(unifiedChunks(nodes, shape), [...kept, ...axes], limit);
+  const grid = thicken(shrinkChunks(unifiedChunks(nodes, shape), [...kept, ...axes], limit), axes);
   const reducedChunks = axes.map((axis) => grid[axis]);
   const blocks = product(blockCounts(reducedChunks));
   const [keptShape, keptChunks] = [kept.map((axis) => shape[axis]), kept.map((axis) => grid[axis])];

@@ -83,9 +83,10 @@ const viewNode = defineNode<ViewParams>('view', {
       );
       return nd.NDArray.unchecked(block.storage, block.type, regionShape(region), strides, offset);
     };
-    const plain =
-      from.length === read.length && from.every((axis, k) => axis === k && steps[k] > 0);
-    return { needs, bytes: 0, aliases: plain ? 'exactly' : true, run };
+    const turns = from.length === read.length && read.every((_, axis) => steps[from.indexOf(axis)]);
+    const orientation = turns ? { from, flips: steps.map((step) => step < 0) } : undefined;
+    const plain = turns && from.every((axis, k) => axis === k && steps[k] > 0);
+    return { needs, bytes: 0, aliases: plain ? 'exactly' : true, orientation, run };
   },
 });
 

@@ -15,6 +15,11 @@ const reduction = defineReduction<ReduceParams>('reduce', {
   combine: (a, b, params) => REDUCERS[params.op].combine(a, b, params),
   finish: (state, params) => nd.asarray(REDUCERS[params.op].finish(state, params), params.type),
   whole: ([block], { op, axes, options }) => nd.reduce(op, block, axes, options),
+  copies({ dtype }, { op }) {
+    if (!nd.isReal(dtype)) return 4;
+    // These first make a mask, of a byte for each element.
+    return /arg|any|all/.test(op) ? 1 / nd.DTYPES[dtype].bytes : 0;
+  },
 });
 
 function keepAxes(result: Data, data: Data, axes: readonly number[]): Data {

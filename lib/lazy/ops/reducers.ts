@@ -78,25 +78,30 @@ const mean: Reducer = {
   finish: ([total, count]) => total.div(count),
 };
 
+/** Writes over `own`, an array that the caller has just made, since fresh pages cost more than arithmetic. */
+function update(own: NDArray, op: BinaryOp, other: nd.Operand): NDArray {
+  return nd.binary(op, own, other, { out: own });
+}
+
 /** Count, mean and the sum of squared deviations, which keep a small spread far from zero. */
 const spread: Reducer = {
   partial([block], params) {
     const count = countOf(block, params);
     const none = count.eq(0);
-    const squares = reduceWide('var', block, params).mul(count);
-    return [
-      count,
-      nd.where(none, 0, reduceWide('mean', block, params)),
-      nd.where(none, 0, squares),
-    ];
+    const squares = update(reduceWide('var', block, params), 'mul', count);
+    const parts = [reduceWide('mean', block, params), squares];
+    return [count, ...parts.map((part) => nd.where(none, 0, part, { out: part }))];
   },
   combine([countA, meanA, squaresA], [countB, meanB, squaresB]) {
     const count = countA.add(countB);
-    const share = countB.div(count.maximum(1));
+    const share = count.maximum(1);
+    nd.binary('div', countB, share, { out: share });
     const shift = meanB.sub(meanA);
     const distance = nd.isComplex(shift.dtype) ? shift.abs() : shift;
-    const between = distance.mul(countA.mul(share)).mul(distance);
-    return [count, meanA.add(shift.mul(share)), squaresA.add(squaresB).add(between)];
+    // The weight comes first, so that an empty side adds 0 however far the other's mean is from 0.
+    const squares = update(update(distance.mul(share), 'mul', countA), 'mul', distance);
+    update(update(squares, 'add', squaresA), 'add', squaresB);
+    return [count, update(update(shift, 'mul', share), 'add', meanA), squares];
   },
   finish([count, , squares], { op, options: { ddof = 0 } }) {
     const variance = nd.where(count.gt(ddof), squares.div(count.sub(ddof)), NaN);

@@ -66,8 +66,10 @@ export function taskTooLarge({ limit, held, task, nodes, gathers }: Shortfall): 
   const problem = `One task needs ${showBytes(task)}${beside}, but memoryLimit is ${showBytes(limit)}.`;
   const larger = `memoryLimit to ${showBytes(1.5 * (held + task))}.`;
   if (gathers) {
-    const reason = 'It needs whole dims at once, as rank and median do, so no chunks would fit.';
-    return new MemoryError(`${problem} ${reason} Select less, or raise ${larger}`);
+    const reason = 'It needs whole dims at once, as rank and median do.';
+    return new MemoryError(
+      `${problem} ${reason} Use smaller chunks along any other dims, or raise ${larger}`,
+    );
   }
   const node = heaviestChunked(nodes);
   const block = node?.chunks.map(largest) ?? [];

@@ -1,5 +1,5 @@
 // Walks the graph from the outputs down, carrying what is needed of each node and by which tasks.
-import { blockCounts, sameChunks } from '../graph/chunks.js';
+import { blockCounts, cutsInto } from '../graph/chunks.js';
 import { kindOfNode } from '../graph/node.js';
 import type { Node } from '../graph/node.js';
 import { regionSize } from '../graph/region.js';
@@ -110,7 +110,7 @@ class Scheduler {
     this.jobs.push(job);
     use.demand.add(region);
     use.readAt(job.depth);
-    if (node.kind !== 'state' && !sameChunks(job.chunks, chunksOver(node.chunks, region))) {
+    if (node.kind !== 'state' && cutsInto(job.chunks, chunksOver(node.chunks, region))) {
       use.cut = true;
       use.sample = firstBlock(job);
     }

@@ -1,111 +1,101 @@
-// Runs a chain of elementwise steps piece by piece, so that what lies between them stays in the cache.
-import { product, sameList, unravel, upTo } from '../../base/index.js';
-import * as nd from '../../nd/index.js';
-import type { ElementType, NDArray } from '../../nd/index.js';
-import { blockCounts, blockRegion, largest, shrinkChunks } from '../graph/chunks.js';
-import { bytesOf } from '../graph/node.js';
-import type { Allocate, Step } from '../graph/node.js';
-import { partOf, regionShape, wholeRegion } from '../graph/region.js';
+// Finds the chains of elementwise steps in a task. A chain may pass through flips and transposes.
+import { sameList, upTo } from '../../base/index.js';
+import type { Orientation } from '../graph/node.js';
+import { regionShape } from '../graph/region.js';
+import { chainStep } from './chain.js';
+import type { Chain, Link } from './chain.js';
 import type { Instruction } from './program.js';
 
 /** All the inputs of a chain are in memory at once, and it holds the event loop while it is queued. */
 const [MAX_MEMBERS, MAX_INPUTS] = [24, 6];
-const PIECE_ELEMENTS = 64 * 1024;
-/** Node runs this many background jobs at once. More cores are used only by kernels on larger pieces. */
-const BACKGROUND_THREADS = 4;
 
-interface Member extends Pick<Instruction, 'region'> {
-  readonly fill: NonNullable<Step['fill']>;
-  readonly type: ElementType;
-  /** Numbers in the list of the chain's inputs and then its members. */
-  readonly inputs: readonly number[];
-  /** The buffer that it writes; the last member writes the result. */
-  readonly buffer: number;
+function sameOrientation(a: Orientation, b: Orientation): boolean {
+  return a === b || (sameList(a.from, b.from) && sameList(a.flips, b.flips));
 }
 
-function pieceElements(): number {
-  const { threads } = nd.runtimeInfo();
-  return threads > BACKGROUND_THREADS ? threads * PIECE_ELEMENTS : PIECE_ELEMENTS;
+/** A chain that grows from its result towards its inputs. */
+class Draft {
+  readonly members: Link[] = [];
+  /** What the members read. */
+  readonly links: Link[][] = [];
+
+  add(member: Link): void {
+    const { step, inputs } = member.instruction;
+    const [{ from, flips }, turn] = [member.orientation, step.orientation];
+    const orientation = turn
+      ? {
+          from: from.map((axis) => turn.from[axis]),
+          flips: from.map((axis, k) => flips[k] !== turn.flips[axis]),
+        }
+      : member.orientation;
+    this.members.unshift(member);
+    this.links.unshift(inputs.map((instruction) => ({ instruction, orientation })));
+  }
+
+  /** Takes in an instruction, if only this chain reads it, and always the same way round. */
+  tryAdd(instruction: Instruction, readers: readonly Instruction[]): boolean {
+    const uses = this.links.flat().filter((link) => link.instruction === instruction);
+    const [{ orientation }] = uses;
+    const fits =
+      this.members.length < MAX_MEMBERS &&
+      uses.length === readers.length &&
+      uses.every((use) => sameOrientation(use.orientation, orientation)) &&
+      readers.every(
+        (reader) =>
+          reader.step.orientation ||
+          sameList(regionShape(reader.region), regionShape(instruction.region)),
+      ) &&
+      new Set([...this.outside().map((link) => link.instruction), ...instruction.inputs]).size -
+        1 <=
+        MAX_INPUTS;
+    if (fits) this.add({ instruction, orientation });
+    return fits;
+  }
+
+  finish(): Chain {
+    const inputs = this.outside();
+    const all = [...inputs, ...this.members];
+    const operands = this.links.map((links) => links.map((link) => placeOf(link, all)));
+    return { members: this.members, inputs, operands };
+  }
+
+  private outside(): Link[] {
+    const inside = new Set(this.members.map(({ instruction }) => instruction));
+    const links = this.links.flat().filter(({ instruction }) => !inside.has(instruction));
+    return links.filter((link, k) => placeOf(link, links) === k);
+  }
 }
 
-/** Numbers the values of a chain, and lets members take over the buffers of those that are done with. */
-function layOut(chain: readonly Instruction[], outside: readonly Instruction[]) {
-  const all = [...outside, ...chain];
-  const buffers: { type: ElementType; busyUntil: number }[] = [];
-  const members = chain.map((instruction, k): Member => {
-    const { type } = instruction.node;
-    let buffer = buffers.findIndex((old) => old.type === type && old.busyUntil < k);
-    if (k < chain.length - 1) {
-      if (buffer < 0) buffer = buffers.length;
-      buffers[buffer] = {
-        type,
-        busyUntil: chain.findLastIndex(({ inputs }) => inputs.includes(instruction)),
-      };
-    }
-    const inputs = instruction.inputs.map((input) => all.indexOf(input));
-    return { fill: instruction.step.fill!, region: instruction.region, type, inputs, buffer };
-  });
-  return { members, types: buffers.map(({ type }) => type) };
-}
-
-function fusedStep(chain: readonly Instruction[], outside: readonly Instruction[]): Step {
-  const { step, node, region } = chain[chain.length - 1];
-  const shape = regionShape(region);
-  const { members, types } = layOut(chain, outside);
-  const whole = shape.map((size) => [size]);
-  const cut = chain.length > 1 && product(shape) > PIECE_ELEMENTS;
-  const pieces = cut ? shrinkChunks(whole, upTo(shape.length), pieceElements()) : whole;
-  const [pieceShape, counts] = [pieces.map(largest), blockCounts(pieces)];
-
-  const run = (blocks: NDArray[], allocate: Allocate): NDArray => {
-    const out = step.into?.() ?? allocate(shape, node.type);
-    const buffers = types.map((type) => allocate(pieceShape, type));
-    const inputs = blocks.map((block) => nd.broadcastTo(block, shape));
-    for (let number = 0; number < product(counts); number++) {
-      const piece = blockRegion(pieces, unravel(number, counts));
-      const corner = wholeRegion(regionShape(piece));
-      const values = inputs.map((input) => nd.index(input, piece));
-      members.forEach((member, k) => {
-        const last = k === members.length - 1;
-        const target = last ? nd.index(out, piece) : nd.index(buffers[member.buffer], corner);
-        const place = piece.map((range, axis) => partOf(member.region[axis], range));
-        member.fill(
-          member.inputs.map((at) => values[at]),
-          place,
-          target,
-        );
-        values.push(target);
-      });
-    }
-    return out;
-  };
-  const working = types.reduce((sum, type) => sum + bytesOf(wholeRegion(pieceShape), type), 0);
-  return { needs: [], bytes: step.bytes, working, touches: step.touches, run };
+function placeOf({ instruction, orientation }: Link, links: readonly Link[]): number {
+  return links.findIndex(
+    (link) => link.instruction === instruction && sameOrientation(link.orientation, orientation),
+  );
 }
 
 /** Turns every `fill` step into a `run` step, taking in the steps that only it reads. */
 export function fuse(
   order: readonly Instruction[],
-  readers: ReadonlyMap<Instruction, readonly Instruction[]>,
+  readersOf: ReadonlyMap<Instruction, readonly Instruction[]>,
 ): void {
-  const chainOf = new Map<Instruction, Instruction[]>();
-  const outsideOf = (chain: readonly Instruction[]): Instruction[] =>
-    [...new Set(chain.flatMap(({ inputs }) => inputs))].filter((input) => !chain.includes(input));
-  const joins = (instruction: Instruction, chain: Instruction[]): boolean =>
-    chain.length < MAX_MEMBERS &&
-    readers.get(instruction)!.every((reader) => chainOf.get(reader) === chain) &&
-    sameList(regionShape(instruction.region), regionShape(chain[0].region)) &&
-    outsideOf([instruction, ...chain]).length <= MAX_INPUTS;
-
+  const drafts = new Map<Instruction, Draft>();
   for (const instruction of order.toReversed()) {
-    if (!instruction.step.fill) continue;
-    const candidate = chainOf.get(readers.get(instruction)![0]);
-    const chain = candidate && joins(instruction, candidate) ? candidate : [];
-    chain.unshift(instruction);
-    chainOf.set(instruction, chain);
+    const { step, inputs, region } = instruction;
+    if (!step.fill && !(step.orientation && inputs[0].step.fill)) continue;
+    const readers = readersOf.get(instruction)!;
+    let draft = drafts.get(readers[0]);
+    if (!draft?.tryAdd(instruction, readers)) {
+      if (!step.fill) continue;
+      draft = new Draft();
+      draft.add({
+        instruction,
+        orientation: { from: upTo(region.length), flips: region.map(() => false) },
+      });
+    }
+    drafts.set(instruction, draft);
   }
-  for (const chain of new Set(chainOf.values())) {
-    const outside = outsideOf(chain);
-    Object.assign(chain[chain.length - 1], { step: fusedStep(chain, outside), inputs: outside });
+  for (const draft of new Set(drafts.values())) {
+    const chain = draft.finish();
+    const inputs = chain.inputs.map(({ instruction }) => instruction);
+    Object.assign(chain.members.at(-1)!.instruction, { step: chainStep(chain), inputs });
   }
 }
