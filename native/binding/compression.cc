@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "binding/registry.h"
 #include "kernels/checksum.h"
 #include "kernels/decompress.h"
@@ -9,7 +11,7 @@ namespace xb {
 namespace {
 
 // The same order as in lib/io/compression/native.ts.
-enum class Format { kZstd, kLz4, kBloscLz };
+enum class Format { kZstd, kLz4, kBloscLz, kStored };
 
 View packed(const View& view, const char* name) {
   require_ndim(view, 1, name);
@@ -47,6 +49,10 @@ double* read_result(Arguments& args) {
 }
 
 int64_t decode(Format format, Bytes from, Bytes to) {
+  if (format == Format::kStored) {
+    if (from.size > to.size) return kNoRoom;
+    return std::copy_n(from.data, from.size, to.data) - to.data;
+  }
   if (format == Format::kZstd) {
     const Scratch<uint8_t> work(kZstdWorkBytes);
     return active_zstd_kernels().decode(from.data, from.size, to.data, to.size, work.data());
@@ -95,7 +101,7 @@ XB_KERNEL(checksumBytes) {
 
 // Without `result` the data must fill `out` exactly. With it, gives the size or kNoRoom.
 XB_KERNEL(decompress) {
-  const Format format = args.choice("format", Format::kBloscLz);
+  const Format format = args.choice("format", Format::kStored);
   const Bytes from = read_bytes(args, "source"), to = read_bytes(args, "out");
   double* const result = args.absent() ? nullptr : read_result(args);
   require_apart(from, to);

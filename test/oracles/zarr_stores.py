@@ -207,7 +207,9 @@ if __name__ == "__main__":
         print(json.dumps([read(store) for store in targets]))
     elif command == "append":
         for store in targets:
-            sample().isel(time=slice(3, None)).to_zarr(store, append_dim="time")
+            # xarray appends to text of any length only from arrays of objects.
+            rest = sample().isel(time=slice(3, None))
+            rest.assign_coords(y=rest.y.astype(object)).to_zarr(store, append_dim="time")
     else:
         for target in targets:
             check(target)

@@ -246,7 +246,7 @@ describe.each([2, 3])('version %i', (zarrFormat) => {
 });
 
 test("regions are written with each of zarr-python's dtypes and codecs", async () => {
-  for (const array of TURNABLE.filter((_, i) => i % 3 === 0)) {
+  for (const array of TURNABLE.filter(({ name }, i) => i % 3 === 0 || name.includes('M8'))) {
     const [path, values] = await turnOver(array);
     expect([array.name, listed(await loadStored(path))]).toEqual([array.name, values]);
   }

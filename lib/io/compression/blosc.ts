@@ -1,10 +1,12 @@
 // Blosc 1 frames: a 16-byte header, the offset of each block, then the blocks. A block is shuffled,
 // then compressed as one stream or as one for each byte of an item.
-import { call, offThread } from '../../nd/index.js';
+import { offThread } from '../../nd/index.js';
 import { FormatError, allocateBytes, bufferOf, checkDecodedSize } from './bytes.js';
 import { deflate, inflate } from './deflate.js';
 import { encodeLz4Block } from './lz4.js';
 import { decompressInto } from './native.js';
+import type { NativeFormat } from './native.js';
+import { withScratch } from './scratch.js';
 import { shuffle, unshuffle } from './shuffle.js';
 import { encodeZstd } from './zstd-encoder.js';
 
@@ -72,10 +74,31 @@ function readBlocks(frame: Frame): Stream[][] {
   });
 }
 
+/** Queues the kernels. All blocks pass through one buffer, which stays in the cache. */
+function decodeBlocks(
+  { flags, itemSize, blockSize }: Frame,
+  format: NativeFormat | 'zlib',
+  blocks: Stream[][],
+  target: Uint8Array,
+  allocate: (size: number) => Uint8Array,
+): void {
+  const byBytes = Boolean(flags & BYTE_SHUFFLE) && itemSize > 1;
+  const shuffled =
+    byBytes || flags & BIT_SHUFFLE ? allocate(Math.min(target.length, blockSize)) : undefined;
+  blocks.forEach((streams, i) => {
+    const block = target.subarray(i * blockSize, (i + 1) * blockSize);
+    for (const { source, start, size } of streams) {
+      const part = (shuffled ?? block).subarray(start, start + size);
+      decompressInto(format === 'zlib' || source.length === size ? 'stored' : format, source, part);
+    }
+    if (shuffled) unshuffle(shuffled.subarray(0, block.length), block, itemSize, !byBytes);
+  });
+}
+
 /** Decodes a frame in the background. With `out`, it must fill that exactly. */
 export async function decodeBlosc(source: Uint8Array, out?: Uint8Array): Promise<Uint8Array> {
   const frame = readHeader(source);
-  const { flags, itemSize, size, blockSize } = frame;
+  const { flags, size } = frame;
   checkDecodedSize(size, out?.length);
   if (flags & STORED || size === 0) {
     if (source.length < HEADER_BYTES + size) throw damaged();
@@ -93,19 +116,8 @@ export async function decodeBlosc(source: Uint8Array, out?: Uint8Array): Promise
     }
   }
   const target = out ?? allocateBytes(size);
-  const byBytes = Boolean(flags & BYTE_SHUFFLE) && itemSize > 1;
-  const shuffled =
-    byBytes || flags & BIT_SHUFFLE ? allocateBytes(Math.min(size, blockSize)) : undefined;
-  await offThread(() =>
-    blocks.forEach((streams, i) => {
-      const block = target.subarray(i * blockSize, (i + 1) * blockSize);
-      for (const { source, start, size } of streams) {
-        const part = (shuffled ?? block).subarray(start, start + size);
-        if (format === 'zlib' || source.length === size) call('copy', [source, part]);
-        else decompressInto(format, source, part);
-      }
-      if (shuffled) unshuffle(shuffled.subarray(0, block.length), block, itemSize, !byBytes);
-    }),
+  await withScratch((allocate) =>
+    offThread(() => decodeBlocks(frame, format, blocks, target, allocate)),
   );
   return target;
 }

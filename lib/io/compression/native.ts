@@ -1,7 +1,7 @@
 import { call } from '../../nd/index.js';
 
 // The same order as in native/binding/compression.cc.
-const FORMATS = ['zstd', 'lz4', 'blosclz'] as const;
+const FORMATS = ['zstd', 'lz4', 'blosclz', 'stored'] as const;
 export type NativeFormat = (typeof FORMATS)[number];
 
 /**

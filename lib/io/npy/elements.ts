@@ -79,7 +79,7 @@ function encodeTimes(times: NDArray, stored: StoredType): NDArray {
     ? nd.where(ticks.ne(nd.NAT), ticks.floordiv(stored.ticks), nd.NAT)
     : monthsOfTicks(ticks, stored.months!);
   const back = nd.astype(nd.reinterpret(decodeTimes(counts, stored), stored.type), times.type);
-  if (anyOf(nd.ticksOf(back).ne(nd.ticksOf(times)))) {
+  if (anyOf(nd.ticksOf(back).reshape(times.shape).ne(nd.ticksOf(times)))) {
     throw new DTypeError(`A time is finer than the stored dtype '${stored.descr}'`);
   }
   return counts;

@@ -5,6 +5,7 @@ import type { Region } from '../../../lazy/index.js';
 import { copyInto, empty, index, transpose } from '../../../nd/index.js';
 import type { NDArray } from '../../../nd/index.js';
 import { FormatError, checkDecodedSize, explainingImpostors } from '../../compression/bytes.js';
+import { withScratch } from '../../compression/scratch.js';
 import { bytesOfArray } from '../../files/elements.js';
 import { forEachLimited, runKernels } from '../../files/tasks.js';
 import { decodeElements } from '../../npy/elements.js';
@@ -14,7 +15,6 @@ import { ZARR_LIMITS } from '../limits.js';
 import { readerOf } from '../stores/store.js';
 import type { ByteRange, Read } from '../stores/store.js';
 import type { Pipeline, Sharding } from './pipeline.js';
-import { withScratch } from './scratch.js';
 import { decodeTexts } from './text.js';
 
 /** Which elements of a chunk are wanted, where they go, and what stands for an absent chunk. */

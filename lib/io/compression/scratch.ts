@@ -1,5 +1,5 @@
 // Working memory for chunks. Faulting in a fresh buffer costs more than decoding into it.
-import { allocateBytes } from '../../compression/bytes.js';
+import { allocateBytes } from './bytes.js';
 
 const POOLED_FROM_BYTES = 32 * 1024;
 const MAX_IDLE = 32;
