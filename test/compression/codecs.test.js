@@ -251,3 +251,22 @@ test('checksums give their published check values, and a CRC continues', async (
   const first = await codec.checksum('crc32', noise.subarray(0, 777));
   expect(await codec.checksum('crc32', noise.subarray(777), first)).toBe(crc32(noise));
 });
+
+test('every float16 widens to its value, and narrows back', () => {
+  const halves = new Uint16Array(65536).map((_, i) => i);
+  const wanted = Float32Array.from(halves, (half) => {
+    const [exponent, fraction] = [(half >> 10) & 31, (half & 1023) / 1024];
+    const special = fraction ? NaN : Infinity;
+    const size =
+      exponent === 31
+        ? special
+        : (fraction + Math.sign(exponent)) * 2 ** (Math.max(exponent, 1) - 15);
+    return half >> 15 ? -size : size;
+  });
+  const [floats, back] = [new Float32Array(65536), new Uint16Array(65536)];
+  call('widenHalves', [halves, floats]);
+  call('narrowToHalves', [floats, back]);
+  const isWrong = (half) =>
+    !Object.is(floats[half], wanted[half]) || (back[half] !== half && !Number.isNaN(wanted[half]));
+  expect([...halves.filter(isWrong)]).toEqual([]);
+});

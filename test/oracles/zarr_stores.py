@@ -9,6 +9,7 @@ append STORE     appends the sample's last two times to a store that holds the f
 import base64
 import gzip
 import json
+import shutil
 import sys
 import tempfile
 import warnings
@@ -181,6 +182,17 @@ def record_dataset(version):
         return files_of(folder)
 
 
+def record_zips():
+    """One from zarr-python's ZipStore, which repeats names, and one of a folder, deflated."""
+    encoding = {"temperature": {"chunks": (2, 1, 3), "shards": (4, 2, 3)}}
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as source:
+        with zarr.storage.ZipStore(f"{folder}/stored.zip", mode="w") as store:
+            sample().to_zarr(store, encoding=encoding)
+        sample().to_zarr(f"{source}/sample.zarr", encoding=encoding)
+        shutil.make_archive(f"{folder}/deflated", "zip", source, "sample.zarr")
+        return files_of(folder)
+
+
 def read(store):
     return listed(zarr.open_array(store, path="a", mode="r")[...])
 
@@ -201,6 +213,7 @@ if __name__ == "__main__":
         recorded = {
             "arrays": [record_array(*case) for case in array_cases()],
             "datasets": {version: record_dataset(version) for version in (2, 3)},
+            "zips": record_zips(),
         }
         Path(targets[0]).write_bytes(gzip.compress(json.dumps(recorded).encode(), mtime=0))
     elif command == "read":

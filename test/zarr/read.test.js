@@ -145,6 +145,11 @@ describe.each([2, 3])('a version %i dataset that xarray wrote', (version) => {
   });
 });
 
+test.each(['stored.zip', 'deflated.zip'])('a sharded store in %s from Python', async (name) => {
+  const path = join(unpack(recorded.zips, fresh()), name);
+  for (const consolidated of [true, false]) await expectStore(path, sample(), { consolidated });
+});
+
 describe('what cannot be read is named', () => {
   const v3 = (change, name = 'v3 f4') =>
     edited(asMap(recordedArray(name).files), '/a/zarr.json', change);
@@ -190,6 +195,20 @@ describe('what cannot be read is named', () => {
       Object.assign(a, { extra: { must_understand: false }, dimension_names: ['t', null, null] }),
     );
     expect((await openStored(store)).dims).toEqual(['t', 'a_dim_1', 'a_dim_2']);
+  });
+
+  test('single bytes are chars, which join along their last dim', async () => {
+    const store = v2((a) =>
+      Object.assign(a, {
+        dtype: '|S1',
+        shape: [1, 2, 3],
+        chunks: [1, 2, 3],
+        compressor: null,
+        fill_value: null,
+      }),
+    );
+    store.set('/a/0.0.0', Buffer.from('abcd\0\0'));
+    expect((await (await xb.openZarr(store)).get('a').load()).toList()).toEqual([['abc', 'd']]);
   });
 
   test("NCZarr's dims are read, and its attributes hidden", async () => {

@@ -252,6 +252,22 @@ test("regions are written with each of zarr-python's dtypes and codecs", async (
   }
 });
 
+test.each([
+  ['BitRound f4', { id: 'bitround', keepbits: 5 }],
+  ['BitRound f8', { id: 'bitround', keepbits: 9 }],
+  ['Quantize f4', { id: 'quantize', digits: 2 }],
+  ['AsType f8', { id: 'astype', encode_dtype: '<f4' }],
+  ['FixedScaleOffset f8', { id: 'fixedscaleoffset', offset: 1.5, scale: 100, astype: '<i2' }],
+])('the filter %s rounds as numcodecs does', async (name, filters) => {
+  const exact = (
+    await loadStored(unpack(recordedArray(`v3 ${name.slice(-2)}`).files, fresh()))
+  ).isel({ t: 6 });
+  const path = await written(exact, { encoding: { a: { filters } } });
+  expect(listed(await loadStored(path))).toEqual(
+    recordedArray(`v3 ${name}`).values.slice(-exact.size),
+  );
+});
+
 describe('a write that is refused changes nothing', () => {
   const [noon, late] = [[new Date('2001-03-09T12:00Z')], { appendDim: 'time' }];
   let path, before;

@@ -97,11 +97,13 @@ export function rawVariable(
     filters: own.filter((codec) => FILTERS.has(codec.name)),
     compressors: own.filter((codec) => COMPRESSORS.has(codec.name)),
   });
-  const data = lazySource('zarr', spec, {
-    shape,
-    type: stored.type,
-    storageChunks: chunks,
-    attachment,
-  });
+  const layout = { shape, storageChunks: chunks, attachment };
+  if (stored.kind === 'S' && stored.bytes === 1) {
+    // Single bytes are NetCDF's chars, which CF decoding joins into strings.
+    const asBytes = { ...spec.layout, descr: '|u1', fill: String(fill.item()).charCodeAt(0) || 0 };
+    const data = lazySource('zarr', { ...spec, layout: asBytes }, { ...layout, type: 'uint8' });
+    return { dims, data, attrs, encoding: { ...encoding, dtype: 'S1' } };
+  }
+  const data = lazySource('zarr', spec, { ...layout, type: stored.type });
   return { dims, data, attrs, encoding };
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { lstat, readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { FileError } from '../../../base/index.js';
 import { FormatError, allocateBytes } from '../../compression/bytes.js';
@@ -25,6 +25,8 @@ const [open, fstat, read, close] = [
 ];
 // Opening a pipe would otherwise wait for ever.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
+// What a killed writer leaves of a group that it was replacing.
+const LEFT_OVER = /^\..*\.[\da-f]{12}\.(partial|old)$/s;
 
 /** For `catch`: undefined where a path does not exist, and any other failure again. */
 export function ignoreAbsent(thrown: unknown): undefined {
@@ -76,7 +78,7 @@ export function folderStore({ name, root, overlays }: FolderSpec): Store {
       const names: string[][] = [];
       for (const folder of folders)
         names.push((await readdir(join(folder, path)).catch(ignoreAbsent)) ?? []);
-      return [...new Set(names.flat())];
+      return [...new Set(names.flat())].filter((name) => !LEFT_OVER.test(name));
     },
   };
 }
@@ -93,9 +95,11 @@ export async function stampFolder(
 ): Promise<FolderStamp | undefined> {
   const stats = await stat(join(root, path), { bigint: true }).catch(ignoreAbsent);
   if (!stats) return undefined;
-  // Where a file system keeps no birth times, Node gives the time of the last change instead.
-  const born = stats.birthtimeNs === stats.ctimeNs ? undefined : String(stats.birthtimeNs);
-  return { inode: String(stats.ino), born };
+  // Where the system keeps no birth times, Node gives 0 or the time of the last change instead.
+  const isReal = ({ birthtimeNs, ctimeNs }: fs.BigIntStats): boolean =>
+    birthtimeNs > 0n && birthtimeNs !== ctimeNs;
+  const kept = isReal(stats) || isReal(await stat(dirname(root), { bigint: true }));
+  return { inode: String(stats.ino), born: kept ? String(stats.birthtimeNs) : undefined };
 }
 
 /** Refuses to take the chunks of another array, or the lack of any, for those of the opened one. */
@@ -105,7 +109,7 @@ export async function checkStamp(
   stamp: FolderStamp,
 ): Promise<void> {
   const stats = await stat(join(spec.root, path), { bigint: true }).catch(ignoreAbsent);
-  const born = String(stats?.birthtimeNs);
+  const born = String(stats?.birthtimeNs || stamp.born);
   if (String(stats?.ino) !== stamp.inode || (stamp.born ?? born) !== born) {
     throw new FileError(
       spec.name,

@@ -3,6 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { messageOf, warn } from '../../../base/index.js';
 import { FormatError } from '../../compression/bytes.js';
 import { writeAtomically } from '../../files/atomic.js';
 import { forEachLimited } from '../../files/tasks.js';
@@ -76,5 +77,10 @@ export async function updateAtomically(
     await mkdir(join(temporary, FILES), { recursive: true });
     await stage(join(temporary, FILES));
   });
-  await finishUpdates(root);
+  // The change is made, so a caller who took this for a failure would make it twice.
+  await finishUpdates(root).catch((thrown) =>
+    warn(
+      `${root}: the change is saved, but only xbatch sees all of it until the next write: ${messageOf(thrown)}`,
+    ),
+  );
 }
