@@ -10,8 +10,9 @@ namespace {
 
 // Partial results that stay in the second-level cache.
 constexpr int64_t kCachedPartials = 16 * 1024;
-// Rows this long keep the prefetcher busy. Tiles that must be transposed are narrower.
-constexpr int64_t kWideTile = 1024, kNarrowTile = 32;
+// Wide rows keep the prefetcher busy. Rolling fetches ahead itself, and gains more from rows that
+// stay in the first-level cache. Tiles that must be transposed are narrower still.
+constexpr int64_t kWideTile = 1024, kRollingTile = 256, kNarrowTile = 32;
 constexpr int64_t kStagedElements = 8 * 1024;
 
 class State {
@@ -63,11 +64,11 @@ class Stage {
 int64_t lane_length(const View& view) { return view.shape[view.ndim - 1]; }
 
 // Tiles that are as wide as suits the layout, given `rows` of partial results for each lane.
-LaneTiles cut_tiles(const View& source, const View& out, int64_t rows) {
+LaneTiles cut_tiles(const View& source, const View& out, int64_t rows, int64_t most = kWideTile) {
   const bool along_memory = std::abs(source.strides[source.ndim - 1]) == 1;
   const int64_t fitting = kCachedPartials / rows / 16 * 16;
   const int64_t least = rows > 4 * kCachedPartials ? 1 : 16;
-  return {source, out, std::clamp(fitting, least, along_memory ? kNarrowTile : kWideTile)};
+  return {source, out, std::clamp(fitting, least, along_memory ? kNarrowTile : most)};
 }
 
 const FoldLoops& loops_for(DType working, Statistic statistic) {
@@ -110,7 +111,7 @@ void rolling(const View& source, const View& out, int64_t window, int64_t before
   const int64_t after = std::min(window - 1 - before, length);
   before = std::min(before, results);
   window = before + 1 + after;
-  const LaneTiles tiles = cut_tiles(source, out, window);
+  const LaneTiles tiles = cut_tiles(source, out, window, kRollingTile);
   const int64_t widest = tiles.widest();
   const int64_t blocks = std::max<int64_t>(4, 4 * kStagedElements / widest / window);
   const int64_t span = std::min(results, blocks * window), spans = ceil_div(results, span);

@@ -4,6 +4,8 @@
 namespace xb::XB_TARGET {
 namespace {
 
+#define XB_LAMBDA __attribute__((always_inline))
+
 using S = Statistic;
 
 // The arithmetic of one statistic on elements of type T. It has no branches, so that the loops over
@@ -86,6 +88,21 @@ void clear(const Partials& shared, int64_t count) {
   for (int64_t i = 0; i < count; i++) F::set(state, i, F::nothing());
 }
 
+// Visits each column of a row, while fetching the same columns of a row that is needed soon. Rows
+// lie too far apart for the processor to guess the next.
+template <class T, class Visit>
+XB_INLINE void for_each_column(int64_t width, const T* soon, Visit visit) {
+  constexpr int64_t kLine = 64 / sizeof(T);
+  int64_t start = 0;
+  for (; start + kLine <= width; start += kLine) {
+    __builtin_prefetch(soon + start);
+    XB_INDEPENDENT
+    for (int64_t c = 0; c < kLine; c++) visit(start + c);
+  }
+  XB_INDEPENDENT
+  for (int64_t c = start; c < width; c++) visit(c);
+}
+
 // A window is a suffix of one block of `window` rows joined to a prefix of the next. Nothing is
 // ever subtracted, so a huge or infinite value leaves no trace once it is outside.
 template <S Which, class T>
@@ -96,31 +113,44 @@ void roll(const Rows& source, const Rows& out, int64_t width, int64_t window, in
   const double nan_count = !options.skipna, min_count = options.min_count, ddof = options.ddof;
   // Row j of the state holds the suffix from j. Its last row starts empty and gathers the prefix.
   const int64_t prefix = window * width;
-  const auto extend = [&](int64_t to, int64_t from, int64_t r) __attribute__((always_inline)) {
-    if (r < 0 || r >= source.count) {
-      XB_INDEPENDENT
-      for (int64_t c = 0; c < width; c++) F::set(state, to + c, F::get(state, from + c));
-      return;
-    }
-    const T* row = row_of<T>(source, r);
-    XB_INDEPENDENT
-    for (int64_t c = 0; c < width; c++) {
-      F::set(state, to + c, F::join(F::get(state, from + c), F::one(row[c], nan_count)));
-    }
+  const auto is_inside = [&](int64_t r) { return r >= 0 && r < source.count; };
+  const auto near = [](const Rows& rows, int64_t r) {
+    return row_of<T>(rows, greater<int64_t>(0, lesser(r, rows.count - 1)));
   };
   for (int64_t start = 0; start < out.count; start += window) {
     XB_INDEPENDENT
     for (int64_t c = 0; c < width; c++) F::set(state, prefix + c, F::nothing());
-    for (int64_t j = window - 1; j >= 0; j--)
-      extend(j * width, (j + 1) * width, start + j - before);
-    for (int64_t j = 0; j < lesser(window, out.count - start); j++) {
-      if (j > 0) extend(prefix, prefix, start + window + j - 1 - before);
-      T* results = row_of<T>(out, start + j);
-      XB_INDEPENDENT
-      for (int64_t c = 0; c < width; c++) {
-        const auto all = F::join(F::get(state, j * width + c), F::get(state, prefix + c));
-        results[c] = static_cast<T>(F::result(all, min_count, ddof));
+    for (int64_t j = window - 1; j >= 0; j--) {
+      const int64_t r = start + j - before, to = j * width, from = to + width;
+      if (!is_inside(r)) {
+        XB_INDEPENDENT
+        for (int64_t c = 0; c < width; c++) F::set(state, to + c, F::get(state, from + c));
+        continue;
       }
+      const T* row = row_of<T>(source, r);
+      for_each_column(width, near(source, r + window), [&](int64_t c) XB_LAMBDA {
+        F::set(state, to + c, F::join(F::get(state, from + c), F::one(row[c], nan_count)));
+      });
+    }
+    for (int64_t j = 0; j < lesser(window, out.count - start); j++) {
+      const int64_t r = start + window + j - 1 - before, suffix = j * width;
+      T* results = row_of<T>(out, start + j);
+      const auto emit = [&](int64_t c, const typename F::Partial& later) XB_LAMBDA {
+        const auto all = F::join(F::get(state, suffix + c), later);
+        results[c] = static_cast<T>(F::result(all, min_count, ddof));
+      };
+      const T* soon = near(out, start + j + 1);
+      if (j == 0 || !is_inside(r)) {
+        for_each_column(width, soon,
+                        [&](int64_t c) XB_LAMBDA { emit(c, F::get(state, prefix + c)); });
+        continue;
+      }
+      const T* row = row_of<T>(source, r);
+      for_each_column(width, soon, [&](int64_t c) XB_LAMBDA {
+        const auto later = F::join(F::get(state, prefix + c), F::one(row[c], nan_count));
+        F::set(state, prefix + c, later);
+        emit(c, later);
+      });
     }
   }
 }
@@ -131,7 +161,7 @@ void scatter(const Rows& source, const int32_t* codes, int64_t width, const Part
   using F = Fold<Which, T>;
   const Partials state = shared;
   const double nan_count = !options.skipna;
-  const auto add = [&](int64_t at, T x) __attribute__((always_inline)) {
+  const auto add = [&](int64_t at, T x) XB_LAMBDA {
     F::set(state, at, F::join(F::get(state, at), F::one(x, nan_count)));
   };
   for (int64_t r = 0; r < source.count; r++) {
@@ -166,7 +196,7 @@ void scan(const Rows& source, const Rows& out, int64_t width, const Partials& sh
   using F = Fold<Which, T>;
   const Partials state = shared;
   const double nan_count = !options.skipna;
-  const auto step = [&](typename F::Partial & so_far, T x) __attribute__((always_inline)) {
+  const auto step = [&](typename F::Partial& so_far, T x) XB_LAMBDA {
     if constexpr (Which == S::kLast) {
       // Here the count is how many more rows the value may fill, plus one.
       const double wide = x;

@@ -1,4 +1,4 @@
-import * as nd from '#internal/analysis';
+import * as nd from 'xbatch/nd';
 import {
   FLOAT_DTYPES,
   REAL_DTYPES,

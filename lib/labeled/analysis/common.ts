@@ -9,6 +9,7 @@ import {
 } from '../../base/index.js';
 import { isLazy, ops, rechunk } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
+import { axisWithout, inSlabs } from '../../nd/analysis/index.js';
 import { asarray, binary, isComplex, isReal, isTime, narrow, positions } from '../../nd/index.js';
 import type { DType, NDArray, Range } from '../../nd/index.js';
 import { Variable, dimEntries, isDataArray, unknownName } from '../../labeled/index.js';
@@ -125,6 +126,16 @@ export function asNumbers(labels: NDArray, name: string, origin = labels): NDArr
 /** `data` as `type`, without a copy if it is so already. */
 export function asType(data: Data, type: Data['type'] | DType): Data {
   return data.type === type || data.dtype === type ? data : ops.astype(data, type);
+}
+
+/** Runs a reduction over `axes` that has several steps: in slabs if all the inputs are in memory. */
+export function reduceInSlabs(
+  inputs: readonly Data[],
+  axes: readonly number[],
+  work: (inputs: Data[]) => Data,
+): Data {
+  if (inputs.some(isLazy)) return work([...inputs]);
+  return inSlabs(inputs as NDArray[], axes, (slabs) => work(slabs) as NDArray, axisWithout(axes));
 }
 
 /** A 1-D array as one that broadcasts along `axis` of `ndim` axes. */

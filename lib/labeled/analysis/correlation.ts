@@ -15,7 +15,7 @@ import {
   unionShape,
 } from '../../labeled/index.js';
 import type { Dims } from '../../labeled/index.js';
-import { asType, checkDataArray, dimsAndOptions, isNumber } from './common.js';
+import { asType, checkDataArray, dimsAndOptions, isNumber, reduceInSlabs } from './common.js';
 import type { WithDim } from './common.js';
 import { deviations, sumOfProducts, weightedMean } from './products.js';
 import { checkWeights } from './weighted.js';
@@ -132,7 +132,7 @@ function reducePairs(
     weights === undefined ? pair : [...pair, checkWeights(weights)],
     dims,
     caller,
-    reduce,
+    (inputs, axes) => reduceInSlabs(inputs, axes, (slabs) => reduce(slabs, axes)),
     pair,
   );
 }

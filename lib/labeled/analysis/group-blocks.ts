@@ -179,6 +179,13 @@ function batchGroups(data: LazyArray, axis: number, members: readonly NDArray[])
   return batches;
 }
 
+function pickMembers(data: Data, axis: number, positions: NDArray): Data {
+  const even = asRun(positions);
+  return even
+    ? ops.narrow(data, axis, even.start, even.length, even.step)
+    : ops.take(data, axis, positions);
+}
+
 function reduceInBatches(
   data: LazyArray,
   codes: NDArray,
@@ -190,15 +197,30 @@ function reduceInBatches(
   let first = 0;
   const parts = batchGroups(data, axis, members).map((batch) => {
     const positions = nd.unique(nd.concat(batch));
-    const even = asRun(positions);
-    const picked = even
-      ? ops.narrow(data, axis, even.start, even.length, even.step)
-      : ops.take(data, axis, positions);
+    const picked = pickMembers(data, axis, positions);
     const own = alongAxis(nd.take(list, 0, positions).sub(first), axis, data.ndim);
     first += batch.length;
     return reduceLazily(picked, own, { ...params, count: batch.length });
   });
   return parts.length === 1 ? parts[0] : ops.concat(parts, -1);
+}
+
+// From this size on, a group pays for calls of its own.
+const LARGE_GROUP = 4096;
+
+/** Over several axes, plain reductions of large groups beat giving every element a code. */
+function reduceOneByOne(
+  data: NDArray,
+  members: readonly NDArray[],
+  { op, axes, skipna, ddof, minCount }: Params,
+): NDArray {
+  const results = members.map((positions) => {
+    const group = pickMembers(data, axes[0], positions) as NDArray;
+    return op === 'median'
+      ? nd.median(group, axes, { skipna })
+      : nd.reduce(op as nd.ReduceOp, group, axes, { skipna, ddof, minCount });
+  });
+  return nd.stack(results, -1);
 }
 
 /** The groups of some data: `codes` has its axes, and every group has a member. */
@@ -219,7 +241,15 @@ export function reduceGroups(
   const { op } = statistic;
   const { codes, count, members } = groups;
   const params = { ...statistic, axes, count };
-  if (!isLazy(data)) return reduceWhole([data, codes], params);
+  if (!isLazy(data)) {
+    const large =
+      members &&
+      axes.length > 1 &&
+      count > 0 &&
+      data.size > LARGE_GROUP * count &&
+      op !== 'quantile';
+    return large ? reduceOneByOne(data, members(), params) : reduceWhole([data, codes], params);
+  }
   if (data.size === 0) return reduceWhole([nd.empty(data.shape, data.type), codes], params);
   if (op === 'any' || op === 'all') {
     return reduceGroups(ops.astype(data, 'bool'), axes, groups, {

@@ -1,6 +1,7 @@
 import { ShapeError, checkChoice, checkFlag, checkOptions, expected } from '../../base/index.js';
 import { isLazy, ops, requireLoaded } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
+import { inSlabs } from '../../nd/analysis/index.js';
 import {
   asarray,
   isComplex,
@@ -136,7 +137,7 @@ function maskOutside(
   return data;
 }
 
-function interpolateNumbers(
+function interpolateWhole(
   variable: Variable,
   targets: readonly Target[],
   settings: Settings,
@@ -146,6 +147,23 @@ function interpolateNumbers(
   const inexact = isFloat(result.dtype) || isComplex(result.dtype);
   const floats = inexact ? result : result.withData(asType(result.data, 'float64'));
   return variable.withResult(maskOutside(floats, targets, settings), result.dims, true);
+}
+
+function interpolateNumbers(
+  variable: Variable,
+  targets: readonly Target[],
+  settings: Settings,
+): Variable {
+  const { data, dims } = variable;
+  if (isLazy(data)) return interpolateWhole(variable, targets, settings);
+  const whole = dims.flatMap((own, axis) =>
+    targets.some(({ dim, labels }) => dim === own || labels.dims.includes(own)) ? axis : [],
+  );
+  let last = variable;
+  const work = ([slab]: NDArray[]): NDArray =>
+    (last = interpolateWhole(variable.withData(slab), targets, settings)).data as NDArray;
+  const result = inSlabs([data], whole, work, (axis) => last.dims.indexOf(dims[axis]));
+  return last.withData(result);
 }
 
 /** Times as distances from one of them, which float64 holds far better than the times. */

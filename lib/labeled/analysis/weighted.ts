@@ -17,7 +17,7 @@ import {
   unionShape,
 } from '../../labeled/index.js';
 import type { DataArray, Dims, KeepAttrs, Like } from '../../labeled/index.js';
-import { asType, checkDataArray, isNumber } from './common.js';
+import { asType, checkDataArray, isNumber, reduceInSlabs } from './common.js';
 import type { OptionsOf } from './common.js';
 import { deviations, nonzero, sumOfProducts, weightedMean, weightedTotals } from './products.js';
 
@@ -54,7 +54,9 @@ function squares(values: Data, weights: Data, axes: number[]): Data {
 }
 
 const variance: Statistic = (values, weights, axes, skipna) =>
-  weightedMean(squares(values, weights, axes), weights, axes, skipna);
+  reduceInSlabs([values, weights], axes, ([x, w]) =>
+    weightedMean(squares(x, w, axes), w, axes, skipna),
+  );
 
 /** Kish's effective sample size stands for the count in the linear quantile of sorted lanes. */
 function sortedQuantiles(values: NDArray, weights: NDArray, q: readonly number[]): NDArray[] {
@@ -134,7 +136,9 @@ export class Weighted<T extends Labeled = Labeled> {
   /** The weighted sum of the squared deviations from the weighted mean. */
   sumOfSquares(dims?: Dims, options?: Options): Like<T> {
     return this.fractional('sumOfSquares', dims, options, (values, weights, axes, skipna) =>
-      sumOfProducts(squares(values, weights, axes), weights, axes, skipna),
+      reduceInSlabs([values, weights], axes, ([x, w]) =>
+        sumOfProducts(squares(x, w, axes), w, axes, skipna),
+      ),
     );
   }
 

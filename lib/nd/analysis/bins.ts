@@ -9,6 +9,7 @@ import {
   empty,
   isReal,
   moveAxesLast,
+  narrow,
   positions,
   reshape,
   scalar,
@@ -16,6 +17,7 @@ import {
 } from '../../nd/index.js';
 import type { ArrayInput, Axes, NDArray, OutputOptions } from '../../nd/index.js';
 import { groupReduce } from './group.js';
+import { axisWithout, inSlabs } from './slabs.js';
 
 export interface BinOptions {
   /** Bins hold their right edge and not their left. */
@@ -60,20 +62,12 @@ export function binCodes(
   return out;
 }
 
-/**
- * Counts the values over `axes` in each bin, along a new last axis: int64, or float64 with weights.
- * Bins hold their left edge, and the last its right edge too.
- */
-export function histogram(
-  input: ArrayInput,
-  edges: ArrayInput,
-  axes?: Axes,
-  options?: BinCountOptions,
+function countInBins(
+  array: NDArray,
+  weights: NDArray | undefined,
+  list: number[],
+  bounds: number[],
 ): NDArray {
-  const { weights, out } = checkOptions(options, ['weights', 'out'], 'histogram');
-  const array = asarray(input);
-  const list = checkAxes(axes, array.ndim);
-  const bounds = checkEdges(edges);
   const bins = bounds.length - 1;
   let codes: NDArray = binCodes(moveAxesLast(array, list), bounds, { closed: true });
   const kept = codes.shape.slice(0, array.ndim - list.length);
@@ -90,5 +84,45 @@ export function histogram(
   const amounts = reshape(moveAxesLast(broadcastTo(each, array.shape), list), [array.size]);
   const op = weights === undefined ? 'count' : 'sum';
   const totals = groupReduce(op, amounts, 0, reshape(codes, [array.size]), lanes * bins);
-  return deliver(reshape(totals, [...kept, bins]), out);
+  return reshape(totals, [...kept, bins]);
+}
+
+/** Adds up the counts of halves of a large array, so that few codes exist at once. */
+function countInPieces([array, weights]: NDArray[], list: number[], bounds: number[]): NDArray {
+  const axis = list.find((counted) => array.shape[counted] > 1);
+  if (axis === undefined || array.size <= 2 ** 20) return countInBins(array, weights, list, bounds);
+  const half = Math.floor(array.shape[axis] / 2);
+  const [first, second] = [
+    [0, half],
+    [half, array.shape[axis] - half],
+  ].map(([start, count]) =>
+    countInPieces(
+      [array, weights].map((input) => input && narrow(input, axis, start, count)),
+      list,
+      bounds,
+    ),
+  );
+  return first.add(second);
+}
+
+/**
+ * Counts the values over `axes` in each bin, along a new last axis: int64, or float64 with weights.
+ * Bins hold their left edge, and the last its right edge too.
+ */
+export function histogram(
+  input: ArrayInput,
+  edges: ArrayInput,
+  axes?: Axes,
+  options?: BinCountOptions,
+): NDArray {
+  const { weights, out } = checkOptions(options, ['weights', 'out'], 'histogram');
+  const array = asarray(input);
+  const list = checkAxes(axes, array.ndim);
+  const bounds = checkEdges(edges);
+  const inputs =
+    weights === undefined ? [array] : [array, broadcastTo(asarray(weights), array.shape)];
+  return deliver(
+    inSlabs(inputs, list, (slabs) => countInPieces(slabs, list, bounds), axisWithout(list)),
+    out,
+  );
 }

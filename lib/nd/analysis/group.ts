@@ -20,7 +20,11 @@ import {
   flatNonzero,
   floatFor,
   isFloat,
+  isInteger,
   isReal,
+  positions,
+  putPoints,
+  reshape,
   kindOf,
   median,
   narrow,
@@ -51,11 +55,33 @@ export interface GroupReduceOptions extends OutputOptions {
   minCount?: number;
 }
 
+export interface Factors {
+  readonly codes: NDArray<'int32'>;
+  readonly labels: NDArray;
+}
+
 type Settings = Required<Omit<GroupReduceOptions, 'out'>>;
 
+/** Integers in a narrow range need no sort. */
+function factorizeByCounting(array: NDArray): Factors | undefined {
+  const [low, high] = [array.min(), array.max()].map(
+    (end) => asarray(end, 'float64').item() as number,
+  );
+  const span = high - low + 1;
+  if (span > Math.min(4 * array.size, 2 ** 24) || Math.max(-low, high) >= 2 ** 31) return undefined;
+  const offsets = asarray(array, 'int32').sub(low) as NDArray<'int32'>;
+  const used = flatNonzero(groupSizes(reshape(offsets, [array.size]), span));
+  const labels = asarray(used.add(low), array.type);
+  if (used.size === span) return { codes: offsets, labels };
+  const numbers = putPoints(empty([span], 'int32'), [0], [used], positions(used.size));
+  return { codes: take(numbers, 0, offsets) as NDArray<'int32'>, labels };
+}
+
 /** The distinct values that are not missing, ascending, and each element's place among them or -1. */
-export function factorize(input: ArrayInput): { codes: NDArray<'int32'>; labels: NDArray } {
+export function factorize(input: ArrayInput): Factors {
   const array = asarray(input);
+  const counted = isInteger(array.dtype) && array.size > 0 ? factorizeByCounting(array) : undefined;
+  if (counted) return counted;
   const distinct = unique(array);
   const labels = take(distinct, 0, flatNonzero(unary('notnull', distinct)));
   const codes = where(unary('isnull', array), -1, searchSorted(labels, array));
@@ -67,7 +93,8 @@ export function checkCodes(input: ArrayInput, count: number): NDArray<'int32'> {
   checkInteger(count, 'the number of groups', 0, 2 ** 31 - 1);
   const array = asarray(input);
   const codes = array.dtype === 'int32' ? array : asPositions(array);
-  if (reduce('any', binary('or', binary('lt', codes, -1), binary('ge', codes, count))).item()) {
+  const strays = (): NDArray => codes.min().lt(-1).or(codes.max().ge(count));
+  if (codes.size > 0 && strays().item()) {
     throw new IndexError(`Group codes must be from -1 to ${count - 1}`);
   }
   return asarray(codes, 'int32');

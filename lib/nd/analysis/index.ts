@@ -3,4 +3,5 @@ export * from './dot.js';
 export * from './group.js';
 export * from './rolling.js';
 export * from './scan.js';
+export * from './slabs.js';
 export * from './statistics.js';

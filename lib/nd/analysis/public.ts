@@ -12,6 +12,7 @@ export type {
   BinCountOptions,
   BinOptions,
   CumulativeOptions,
+  Factors,
   FillOptions,
   GroupOp,
   GroupReduceOptions,

@@ -27,6 +27,7 @@ import {
   windows,
 } from '../../nd/index.js';
 import type { ArrayInput, NDArray, OutputOptions, Range, ReduceOp } from '../../nd/index.js';
+import { inSlabs } from './slabs.js';
 import { floatResult, fold, isStatistic, writeResult } from './statistics.js';
 import type { Fold, Statistic } from './statistics.js';
 
@@ -178,7 +179,17 @@ export function rolling(
       rollAxis({ statistic: op, skipna: true, minCount, ddof }, array, list[0], out),
     );
   }
-  const counts = rollEach('sum', unary('notnull', array), list);
-  const result = rollUnmasked(op, array, list, ddof, counts);
-  return deliver(where(binary('ge', counts, minCount), result, null), given.out);
+  const result = inSlabs(
+    [array],
+    list.map(({ axis }) => axis),
+    ([slab]) => {
+      const counts = rollEach('sum', unary('notnull', slab), list);
+      return where(
+        binary('ge', counts, minCount),
+        rollUnmasked(op, slab, list, ddof, counts),
+        null,
+      );
+    },
+  );
+  return deliver(result, given.out);
 }
