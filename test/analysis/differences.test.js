@@ -76,6 +76,24 @@ test('times can be put into bins', () => {
   expect(sums.toList()).toEqual([3, 4]);
 });
 
+test('grouping by a stacked dim keeps its levels', () => {
+  const grid = new xb.DataArray(
+    [
+      [1, 2],
+      [3, 4],
+    ],
+    { dims: ['y', 'x'], coords: { y: [0, 1], x: [5, 6] } },
+  );
+  expect(
+    grid
+      .stack({ cell: ['y', 'x'] })
+      .groupby('cell')
+      .sum()
+      .unstack('cell')
+      .equals(grid),
+  ).toBe(true);
+});
+
 test('elements of no group get no rank', () => {
   expect(
     a

@@ -28,11 +28,12 @@ import {
   alignAll,
   allTrue,
   checkDim,
+  filterEach,
   isDataArray,
   showElement,
   toData,
 } from '../../labeled/index.js';
-import type { DataArray, DataInput, Labeled } from '../../labeled/index.js';
+import type { DataArray, DataInput, Labeled, Variables } from '../../labeled/index.js';
 import { virtualCoord } from '../time/virtual.js';
 import { variableNamed } from './common.js';
 
@@ -46,6 +47,8 @@ export interface Grouper {
   readonly labels: Variable;
   /** The labels are just positions, and do not become a coordinate. */
   readonly unlabeled?: boolean;
+  /** Other coordinates along `name`: the levels of a stacked dim. */
+  readonly levels?: Variables;
 }
 
 /** The name of a coordinate, dim or variable, a name such as 'time.month', or a DataArray. */
@@ -113,6 +116,10 @@ export function uniqueGrouper(self: Labeled, key: GroupKey): Grouper {
     codes: Variable.unchecked(variable.dims, codes),
     labels: variable.withResult(labels, [name], true),
     unlabeled: key === name && isOwnDim && !self.coordVariables.has(name),
+    levels: filterEach(
+      self.coordVariables,
+      ({ level, dims }) => key === name && level !== undefined && dims[0] === name,
+    ),
   };
 }
 

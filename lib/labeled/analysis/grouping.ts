@@ -109,8 +109,10 @@ export class Grouping implements Shaped {
   /** `coords` and the labels of the groups. */
   withLabels(coords: Variables): Map<string, Variable> {
     const all = new Map(coords);
-    for (const { name, labels, unlabeled } of this.groupers)
+    for (const { name, labels, unlabeled, levels } of this.groupers) {
       if (!unlabeled) all.set(name, labels.with());
+      levels?.forEach((level, key) => all.set(key, level));
+    }
     return all;
   }
 
