@@ -1,11 +1,21 @@
 // Joining the indexes that several objects have for one dim.
 import { DTypeError, IndexError, NameError, sameList, showNames } from '../base/index.js';
-import { binary, concat, flatNonzero, searchSorted, showType, take, unique } from '../nd/index.js';
+import {
+  argsort,
+  binary,
+  concat,
+  flatNonzero,
+  narrow,
+  searchSorted,
+  showType,
+  take,
+  unique,
+} from '../nd/index.js';
 import type { NDArray } from '../nd/index.js';
 import { variablesEqual } from './compare.js';
 import { showLabels } from './elements.js';
 import { levelsOf } from './labeled.js';
-import { LabelIndex, comparable, indexFor } from './lookup.js';
+import { comparable, indexFor } from './lookup.js';
 import type { Variable, Variables } from './variable.js';
 
 /** Which labels a dim has after aligning. */
@@ -87,7 +97,11 @@ function intersect(keys: readonly NDArray[]): NDArray {
 
 function unite(keys: readonly NDArray[]): NDArray {
   const all = concat(keys);
-  return new LabelIndex(all).find(unique(all));
+  const order = argsort(all);
+  const sorted = take(all, 0, order);
+  const [before, after] = [0, 1].map((start) => narrow(sorted, 0, start, all.size - 1));
+  const isNew = binary('ne', before, after).and(before.notnull());
+  return take(order, 0, flatNonzero(concat([[true], isNew])));
 }
 
 /** The labels of `dim` after a join of indexes that are not all equal. */

@@ -3,9 +3,12 @@ import {
   argsort,
   asarray,
   binary,
+  encodeStrings,
+  full,
   isReal,
   isTime,
   narrow,
+  positions,
   reduce,
   reshape,
   sameTimeline,
@@ -35,7 +38,7 @@ export function anyTrue(mask: NDArray): boolean {
   return reduce('any', mask).item() === true;
 }
 
-function inOrder(labels: NDArray, op: 'le' | 'ge' | 'lt'): boolean {
+function inOrder(labels: NDArray, op: 'lt' | 'le' | 'gt' | 'ge'): boolean {
   const pairs = labels.size - 1;
   return pairs < 1 || allTrue(binary(op, narrow(labels, 0, 0, pairs), narrow(labels, 0, 1, pairs)));
 }
@@ -57,6 +60,9 @@ function apart(a: Stored, b: Stored): number | bigint {
   return Math.abs(Number(a) - Number(b));
 }
 
+/** Below this many labels, searching for each costs less than looking for an overlap. */
+const OVERLAP_FROM = 64;
+
 /** What is known about the order of one 1-D array of labels. */
 export class LabelIndex {
   readonly labels: NDArray;
@@ -65,21 +71,42 @@ export class LabelIndex {
   readonly isUnique: boolean;
   /** The labels that are not missing, in ascending order. */
   readonly sorted: NDArray;
-  /** The position of each label in sorted order, then those of the missing ones. */
-  readonly sorter: NDArray<'int64'>;
-  private readonly table: Storage;
+  /** Numbers that order as the labels do. Coding strings sorts them, so it is done once. */
+  private readonly keys: NDArray;
+  private order: NDArray<'int64'> | undefined;
+  private elements: Storage | undefined;
+  private byText: Map<string | null, number> | undefined;
 
   constructor(labels: NDArray) {
-    const present = reduce('count', labels).item() as number;
-    const complete = present === labels.size;
+    const coded = labels.dtype === 'string' ? encodeStrings([labels]) : undefined;
+    const keys = coded?.codes[0] ?? labels;
     this.labels = labels;
-    if (complete && inOrder(labels, 'le')) this.direction = 1;
-    else this.direction = complete && inOrder(labels, 'ge') ? -1 : 0;
-    this.sorter = argsort(labels);
-    const all = this.direction === 1 ? labels : take(labels, 0, this.sorter);
-    this.sorted = narrow(all, 0, 0, present);
-    this.isUnique = labels.size - present <= 1 && inOrder(this.sorted, 'lt');
-    this.table = this.sorted.values;
+    this.keys = keys;
+    // A missing label fails every comparison, unless it is alone.
+    const ordered = (op: 'lt' | 'le' | 'gt' | 'ge'): boolean =>
+      keys.size === 1 ? allTrue(keys.notnull()) : inOrder(keys, op);
+    let sorted = keys;
+    if (ordered('lt')) [this.direction, this.isUnique] = [1, true];
+    else if (ordered('gt')) {
+      [this.direction, this.isUnique] = [-1, true];
+      this.order = positions(keys.size, keys.size - 1, -1);
+      sorted = narrow(keys, 0, keys.size - 1, keys.size, -1);
+    } else {
+      const present = reduce('count', keys).item() as number;
+      this.direction = ordered('le') ? 1 : ordered('ge') ? -1 : 0;
+      sorted = narrow(take(keys, 0, this.sorter), 0, 0, present);
+      this.isUnique = keys.size - present <= 1 && inOrder(sorted, 'lt');
+    }
+    this.sorted = coded ? coded.decode(sorted) : sorted;
+  }
+
+  /** The position of each label in sorted order, then those of the missing ones. */
+  get sorter(): NDArray<'int64'> {
+    return (this.order ??= this.direction === 1 ? positions(this.keys.size) : argsort(this.keys));
+  }
+
+  private get table(): Storage {
+    return (this.elements ??= this.sorted.values);
   }
 
   /** How many labels are below `label`, or with `orEqual` not above it. */
@@ -117,6 +144,8 @@ export class LabelIndex {
   /** The position of each of `wanted`, or -1. Of equal labels, the first is found. */
   find(wanted: NDArray, method?: Inexact, tolerance?: NDArray): NDArray {
     const flat = reshape(wanted, [wanted.size]);
+    const quick = method ? undefined : (this.findTexts(flat) ?? this.findOverlap(flat));
+    if (quick) return reshape(quick, wanted.shape);
     let ranks = method ? this.inexactRanks(flat, method, tolerance) : this.exactRanks(flat);
     const missingRank = this.sorted.size < this.labels.size ? this.sorted.size : -1;
     ranks = where(unary('isnull', flat), missingRank, ranks);
@@ -124,9 +153,46 @@ export class LabelIndex {
     return reshape(found, wanted.shape);
   }
 
+  private findTexts(wanted: NDArray): NDArray | undefined {
+    if (this.labels.dtype !== 'string' || wanted.dtype !== 'string') return undefined;
+    const texts = (array: NDArray): (string | null)[] => array.values as (string | null)[];
+    // Reversed, so that the first of equal labels is the one that stays.
+    const byText = (this.byText ??= new Map(
+      texts(this.labels)
+        .map((text, at) => [text, at] as const)
+        .reverse(),
+    ));
+    return asarray(
+      Float64Array.from(texts(wanted), (text) => byText.get(text) ?? -1),
+      'int64',
+    );
+  }
+
+  /** Two cuts of one sorted coordinate, the usual case in aligning, need no search for each label. */
+  private findOverlap(wanted: NDArray): NDArray | undefined {
+    const { labels, direction } = this;
+    if (Math.min(wanted.size, labels.size) < OVERLAP_FROM || !this.isUnique || direction === 0)
+      return undefined;
+    const before = direction === 1 ? 'lt' : 'gt';
+    if (!inOrder(wanted, before)) return undefined;
+    const countBefore = (list: NDArray, other: NDArray): number =>
+      reduce('sum', binary(before, list, narrow(other, 0, 0, 1))).item() as number;
+    const [skipped, start] = [countBefore(wanted, labels), countBefore(labels, wanted)];
+    const length = Math.min(wanted.size - skipped, labels.size - start);
+    if (
+      !allTrue(binary('eq', narrow(wanted, 0, skipped, length), narrow(labels, 0, start, length)))
+    )
+      return undefined;
+    const found = full([wanted.size], -1, 'int64');
+    narrow(found, 0, skipped, length).assign(positions(length, start));
+    return found;
+  }
+
   private exactRanks(wanted: NDArray): NDArray {
-    const first = searchSorted(this.sorted, wanted, 'left');
-    return where(binary('lt', first, searchSorted(this.sorted, wanted, 'right')), first, -1);
+    const last = this.sorted.size - 1;
+    if (last < 0) return full(wanted.shape, -1, 'int64');
+    const ranks = binary('minimum', searchSorted(this.sorted, wanted, 'left'), last);
+    return where(binary('eq', take(this.sorted, 0, ranks), wanted), ranks, -1);
   }
 
   private inexactRanks(wanted: NDArray, method: Inexact, tolerance?: NDArray): NDArray {

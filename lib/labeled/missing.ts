@@ -258,10 +258,19 @@ function nanToNum(self: Labeled, options?: NanToNumOptions): Labeled {
   return mapElementwise(self, (data) => mapElements(makeFinite, [data], replacements), true);
 }
 
+/** Up to this many values, comparing with each is quicker than a search. */
+const FEW_CANDIDATES = 16;
+
 // The candidates lie along an extra last axis, which has size 1 in the block.
 const membership = defineOperation<null>('isin', ([block, candidates]) => {
   const list = candidates.reshape([-1]);
   if (!comparable(block.type, list.type)) return nd.zeros(block.shape, 'bool');
+  if (list.size <= FEW_CANDIDATES && block.dtype !== 'string') {
+    const found = nd.zeros(block.shape, 'bool');
+    for (let at = 0; at < list.size; at++)
+      nd.binary('or', found, block.eq(list.slice(at)), { out: found });
+    return found;
+  }
   return new LabelIndex(list).find(block).ge(0).and(block.notnull());
 });
 

@@ -28,7 +28,7 @@ import { checkDim, checkDims, checkNames, entriesOf, expandEllipsis, unknownName
 import type { ByName, Dims, Names, Shaped } from './dims.js';
 import { Labeled, isDataArray, isIndex, levelsOf } from './labeled.js';
 import type { Like } from './labeled.js';
-import { productLevels } from './levels.js';
+import { isWholeProduct, productLevels } from './levels.js';
 import { anyTrue, indexFor } from './lookup.js';
 import { defineMethods } from './methods.js';
 import { Variable, filterEach, mapEach } from './variable.js';
@@ -134,6 +134,24 @@ function gridPositions(codes: NDArray[], shape: number[], dim: string): NDArray 
   return grid;
 }
 
+/** The labels of each new dim, and {@link gridPositions} unless the entries are the grid already. */
+function layOutGrid(levels: Variable[], dim: string): { labels: NDArray[]; grid?: NDArray } {
+  if (isWholeProduct(levels)) {
+    const labels = levels.map(({ level }) => level!.order!);
+    if (labels.every((order) => indexFor(order).isUnique)) return { labels };
+  }
+  const parts = levels.map(factorize);
+  const labels = parts.map((part) => part.labels);
+  return {
+    labels,
+    grid: gridPositions(
+      parts.map(({ codes }) => codes),
+      labels.map(({ size }) => size),
+      dim,
+    ),
+  };
+}
+
 function unstackOnce(self: Labeled, dim: string, fillValue?: FillValue): Labeled {
   const names = levelsOf(self.coordVariables, dim);
   if (names.length === 0)
@@ -141,20 +159,16 @@ function unstackOnce(self: Labeled, dim: string, fillValue?: FillValue): Labeled
   const taken = names.find((name) => self.dims.includes(name));
   if (taken !== undefined)
     throw new NameError(`Cannot unstack '${dim}': its level '${taken}' has the name of a dim`);
-  const levels = names.map((name) => factorize(self.coordVariables.get(name)!));
-  const shape = levels.map(({ labels }) => labels.size);
-  const pick = picker(
+  const { labels, grid } = layOutGrid(
+    names.map((name) => self.coordVariables.get(name)!),
     dim,
-    gridPositions(
-      levels.map(({ codes }) => codes),
-      shape,
-      dim,
-    ),
   );
+  const shape = labels.map(({ size }) => size);
+  const pick = grid ? picker(dim, grid) : (variable: Variable) => variable;
   const unfold = (variable: Variable, name: string): Variable => {
     if (!variable.dims.includes(dim)) return variable;
     if (names.includes(name))
-      return variable.withData(levels[names.indexOf(name)].labels, [name]).with({ level: null });
+      return variable.withData(labels[names.indexOf(name)], [name]).with({ level: null });
     const kept = variable.dims.filter((own) => own !== dim);
     const { data } = pick(variable, fillFor(fillValue, self, name)).transposeTo([...kept, dim]);
     return variable.withData(ops.reshape(data, [...data.shape.slice(0, -1), ...shape]), [

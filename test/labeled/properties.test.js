@@ -81,6 +81,25 @@ test('aligning keeps each value with its label', () => {
   );
 });
 
+test('long cuts of one coordinate align, whether or not they line up', () => {
+  const bound = fc.integer({ min: 0, max: 150 });
+  const cut = fc.tuple(bound, bound, fc.oneof(fc.constant(-1), bound), fc.constantFrom(1, -1));
+  const labelsOf = ([start, extra, hole, sign]) =>
+    Array.from({ length: 64 + extra }, (_, i) => sign * (start + i)).filter((_, i) => i !== hole);
+  check(cut, cut, (first, second) => {
+    const [left, right] = [labelsOf(first), labelsOf(second.with(3, first[3]))];
+    const wanted = right.map((x) => (left.includes(x) ? left.indexOf(x) : NaN));
+    expect(line(left).reindexLike(line(right)).toList()).toEqual(wanted);
+  });
+});
+
+test('isin agrees with includes for few and for many values', () => {
+  check(fc.array(label), fc.array(label, { maxLength: 40, size: 'max' }), (values, wanted) => {
+    const found = new xb.DataArray([...values, NaN]).isin([...wanted, NaN]).toList();
+    expect(found).toEqual([...values.map((value) => wanted.includes(value)), false]);
+  });
+});
+
 test('unstack undoes stack and any shuffle, and concat undoes any split', () => {
   const labels = fc.uniqueArray(label, { minLength: 1, maxLength: 5 });
   check(labels, labels, fc.nat(), (y, x, seed) => {
