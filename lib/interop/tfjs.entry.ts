@@ -5,4 +5,8 @@
  */
 import { registerBackend } from './tfjs/backend.js';
 
+export { fromTensor, tfjsModel, toTensor, toTfDataset } from './tfjs/convert.js';
+export type { BatchSource, Predictor } from './tfjs/convert.js';
+export type { LabelOptions, TensorSource } from './tensors.js';
+
 registerBackend();
