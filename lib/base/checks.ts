@@ -1,17 +1,25 @@
 import { ArgumentError, expected, showNames } from './errors.js';
 import { isPlainObject } from './records.js';
 
+/** Exchanging two neighbours counts as one edit. */
 function editDistance(a: string, b: string): number {
-  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {
-    const row = [i];
+    const row = (rows[i] = [i]);
     for (let j = 1; j <= b.length; j++) {
-      const replace = previous[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1);
-      row.push(Math.min(replace, previous[j] + 1, row[j - 1] + 1));
+      const replace = rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1);
+      const exchanged = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      row.push(
+        Math.min(
+          exchanged ? rows[i - 2][j - 2] + 1 : replace,
+          replace,
+          rows[i - 1][j] + 1,
+          row[j - 1] + 1,
+        ),
+      );
     }
-    previous = row;
   }
-  return previous[b.length];
+  return rows[a.length][b.length];
 }
 
 /** ` Did you mean 'x'?` for the known name nearest to `name`, or '' when none is near. */
