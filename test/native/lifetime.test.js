@@ -1,0 +1,70 @@
+import { runNode } from '../support/resources.js';
+
+const run = (script, flags = [], env = {}) =>
+  runNode([...flags, '--input-type=module', '-e', `import * as nd from 'xbatch/nd';\n${script}`], {
+    timeout: 120_000,
+    env: { ...process.env, ...env },
+  }).trim();
+
+test('background work keeps memory that its caller transfers and drops', () => {
+  const script = `
+    for (let round = 0; round < 4; round++) {
+      const array = nd.ones([6_000_000]);
+      const pending = nd.offThread(() => Array.from({ length: 20 }, () => array.sum()));
+      structuredClone(array.data.buffer, { transfer: [array.data.buffer] });
+      gc();
+      gc();
+      console.log(new Set((await pending).map((sum) => sum.item())));
+    }`;
+  expect(run(script, ['--expose-gc']).split('\n')).toEqual(Array(4).fill('Set(1) { 6000000 }'));
+});
+
+test('workers may be ended in the middle of a call', () => {
+  const script = `
+    import { once } from 'node:events';
+    import { Worker } from 'node:worker_threads';
+    const work = (background) => \`
+      import { parentPort } from 'node:worker_threads';
+      import * as nd from '\${import.meta.resolve('xbatch/nd')}';
+      const array = nd.ones([500, 1000]);
+      parentPort.postMessage(array.sum().item());
+      for (;;) \${background ? 'await nd.offThread(() => nd.rank(array, 0))' : 'nd.rank(array, 0)'};\`;
+    for (let round = 0; round < 4; round++) {
+      const workers = [true, false].map((background) => new Worker(new URL('data:text/javascript,' + encodeURIComponent(work(background)))));
+      const sums = await Promise.all(workers.map((worker) => once(worker, 'message')));
+      await new Promise((resolve) => setTimeout(resolve, 3 * round));
+      await Promise.all(workers.map((worker) => worker.terminate()));
+      console.log(sums.join());
+    }
+    console.log(nd.ones([500, 1000]).sum().item());`;
+  expect(run(script).split('\n')).toEqual([...Array(4).fill('500000,500000'), '500000']);
+});
+
+test('the process may exit while background work runs', () => {
+  expect(
+    run(
+      "nd.offThread(() => nd.rank(nd.ones([2_000_000]))); console.log('started'); process.exit();",
+    ),
+  ).toBe('started');
+});
+
+test('a kernel that cannot get its working memory throws', () => {
+  const script = `
+    try {
+      nd.median(nd.broadcastTo(nd.ones([1]), [2 ** 50]));
+    } catch (error) {
+      console.log(error.name, nd.ones([3]).sum().item());
+    }`;
+  expect(run(script)).toBe('MemoryError 3');
+});
+
+test('the environment overrides the instruction set and the thread count', () => {
+  const report =
+    'try { const { simd, threads } = nd.runtimeInfo(); console.log(simd, threads); } catch (error) { console.log(error.message); }';
+  const slowest = process.arch === 'arm64' ? 'neon' : 'baseline';
+  expect(run(report, [], { XBATCH_SIMD: slowest, XBATCH_THREADS: '3' })).toBe(`${slowest} 3`);
+  expect(run(report, [], { XBATCH_SIMD: 'mmx' })).toContain(`this CPU runs only: ${slowest}`);
+  expect(run(report, [], { XBATCH_THREADS: '0' })).toContain(
+    'XBATCH_THREADS must be a whole number',
+  );
+});
