@@ -32,8 +32,8 @@ function sh(command, cwd, env) {
       stdio: 'pipe',
       env: { ...Object.fromEntries(inherited), ...env },
     });
-  } catch ({ stdout, stderr }) {
-    throw new Error(`${command} failed:\n${stdout}${stderr}`);
+  } catch (cause) {
+    throw new Error(`${command} failed:\n${cause.stdout}${cause.stderr}`, { cause });
   }
 }
 
