@@ -8,7 +8,7 @@ import { positions as countTo } from './create.js';
 import { isFloat, isInteger } from './dtype.js';
 import { arrayEqual, deliver } from './elementwise.js';
 import { broadcastShapes, checkAxes, otherAxes } from './layout.js';
-import type { NDArray } from './ndarray.js';
+import { NDArray } from './ndarray.js';
 import { apartFrom, writable } from './output.js';
 import type { Output, OutputOptions } from './output.js';
 import { promoteTypes, promoteWithScalar } from './promotion.js';
@@ -32,6 +32,11 @@ export function asPositions(input: ArrayInput): NDArray<'int64'> {
     if (arrayEqual(whole, array)) return whole;
   }
   throw new DTypeError(`Positions must be whole numbers, got other ${array.dtype} values`);
+}
+
+/** Where each element lies in the array's storage. */
+function storagePositions({ storage, shape, strides, offset }: NDArray): NDArray {
+  return new NDArray(countTo(storage.length).storage, { shape, strides, offset });
 }
 
 /** The arrangement that the point kernels work on: the indexed axes first, and points in a row. */
@@ -69,8 +74,12 @@ export function takePoints(
   let array = asarray(input);
   const filler = fill === undefined ? undefined : scalar(fill, promoteWithScalar(array.type, fill));
   if (array.dtype === 'string') {
-    const { codes, decode } = encodeStrings(filler ? [array, filler] : [array]);
-    return deliver(decode(takePoints(codes[0], axes, positions, { fill: codes[1]?.item() })), out);
+    const found = takePoints(storagePositions(array), axes, positions, { fill: filler && -1 });
+    const [texts, absent] = [array.storage, filler?.item()];
+    const picked = Array.from(found.values as BigInt64Array, (at) =>
+      at < 0 ? absent : texts[Number(at)],
+    );
+    return deliver(new NDArray(picked as string[], { shape: found.shape }), out);
   }
   if (filler) array = asarray(array, promoteTypes(array.type, filler.type));
   const { source, lists, shape, pointsFirst } = arrange(array, axes, positions);
