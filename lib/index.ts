@@ -1,3 +1,7 @@
+/**
+ * Labeled arrays, files and batching.
+ * @module xbatch
+ */
 export {
   ArgumentError,
   DTypeError,

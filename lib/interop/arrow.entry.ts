@@ -1,6 +1,6 @@
 /**
  * `xbatch/arrow`: a Dataset to and from an Apache Arrow table.
- * @module
+ * @module xbatch/arrow
  */
 import type { Table, Vector } from 'apache-arrow';
 import { NameError, checkOptions, expected, product, showNames } from '../base/index.js';

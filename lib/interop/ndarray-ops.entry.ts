@@ -1,6 +1,6 @@
 /**
  * `xbatch/ndarray-ops`: the functions of the ndarray-ops package, on SIMD kernels.
- * @module
+ * @module xbatch/ndarray-ops
  */
 import { elementwiseOps } from './ndarray-ops/elementwise.js';
 import type { ElementwiseOps } from './ndarray-ops/elementwise.js';

@@ -1,6 +1,6 @@
 /**
  * `xbatch/onnx`: tensors for ONNX Runtime, and a session as the model of `predictOnArray`.
- * @module
+ * @module xbatch/onnx
  */
 import type * as Ort from 'onnxruntime-node';
 import {

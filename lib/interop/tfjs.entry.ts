@@ -1,7 +1,7 @@
 /**
  * `xbatch/tfjs`: tensors both ways, loaders as datasets, and the backend 'xbatch', which importing
  * this module registers.
- * @module
+ * @module xbatch/tfjs
  */
 import { registerBackend } from './tfjs/backend.js';
 

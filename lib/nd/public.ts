@@ -1,7 +1,7 @@
 /**
  * `xbatch/nd`: NDArray and the kernels, without labels. Every function also takes a plain
  * `{ data, shape, stride, offset }`.
- * @module
+ * @module xbatch/nd
  */
 export {
   NDArray,

@@ -1,6 +1,6 @@
 /**
  * `xbatch/plot`: SVG and PNG plots. Importing it also gives arrays an HTML view in notebooks.
- * @module
+ * @module xbatch/plot
  */
 export { Figure } from './figure.js';
 export type { PngOptions, SaveOptions } from './figure.js';
