@@ -8,3 +8,4 @@ export { CF_ENCODING_KEYS } from './cf/request.js';
 export * from './open.js';
 export * from './to-netcdf.js';
 export * from './zarr/index.js';
+export { lookup3 } from './hdf5/checksum.js';

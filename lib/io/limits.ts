@@ -14,7 +14,9 @@ export const FILE_LIMITS = {
   nesting: 32,
   /** One chunk, decompressed. */
   chunkBytes: 2 ** 31 - 1024,
-  /** Stored chunks of one variable. */
+  /** Elements of one HDF5 variable, which need not be stored. */
+  elements: 2 ** 42,
+  /** Chunks of one variable: those that are stored, and those along any one axis. */
   chunkCount: 2 ** 23,
   /** An index coordinate, which is read as the file opens. */
   indexLength: 2 ** 27,

@@ -12,20 +12,23 @@ export type DatasetSource = string | URL | object;
 export interface OpenOptions extends DecodeOptions {
   /** The path of a group inside the file, such as 'model/surface'. */
   group?: string;
+  /** For Zarr: true insists on consolidated metadata, and false ignores it. */
+  consolidated?: boolean;
 }
 
 /** The keys of {@link OpenOptions}. */
-export const OPEN_OPTIONS = [...DECODE_OPTIONS, 'group'] as const;
+export const OPEN_OPTIONS = [...DECODE_OPTIONS, 'group', 'consolidated'] as const;
 
 async function open(
   source: DatasetSource,
   options: OpenOptions | undefined,
   caller: string,
 ): Promise<Dataset> {
-  const { group, ...decoding } = checkOptions(options, OPEN_OPTIONS, caller);
+  const { group, consolidated, ...decoding } = checkOptions(options, OPEN_OPTIONS, caller);
   if (group !== undefined && typeof group !== 'string') throw expected('a path', 'group', group);
   const { openRaw } = await import('./open-raw.js');
-  return decodeCF(await openRaw(source, { group }), decoding);
+  const { dropVariables } = decoding;
+  return decodeCF(await openRaw(source, { group, consolidated, dropVariables }), decoding);
 }
 
 async function loadAndClose<T extends Labeled>(object: T): Promise<T> {

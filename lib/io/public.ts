@@ -6,3 +6,7 @@ export { createNetcdf, toNetcdf } from './to-netcdf.js';
 export type { NetcdfOptions, NetcdfWriter } from './to-netcdf.js';
 export * from './npy/public.js';
 export * from './zarr/public.js';
+export { cfAxes } from './cf/axes.js';
+export type { CfAxes } from './cf/axes.js';
+export { openMfdataset } from './open-many.js';
+export type { MfdatasetOptions, MfdatasetSources } from './open-many.js';

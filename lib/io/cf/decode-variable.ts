@@ -82,7 +82,7 @@ export function decodeChars(variable: RawVariable, join: boolean): RawVariable {
     dims: join ? dims.slice(0, -1) : dims,
     encoding: { ...encoding, ...chars },
   };
-  return consume(rest, ['_Encoding'], strings);
+  return consume(rest, join ? ['_Encoding'] : [], strings);
 }
 
 /** xarray's choice: float32 where both the stored values and the packing are that narrow. */

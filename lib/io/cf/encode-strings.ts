@@ -2,7 +2,7 @@
 import { DTypeError } from '../../base/index.js';
 import { computeAll, mapElements, requireLoaded } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
-import { zeros } from '../../nd/index.js';
+import { asarray, zeros } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { bufferOf } from '../compression/bytes.js';
 import { FILL_KEYS } from './numbers.js';
@@ -19,6 +19,16 @@ function toChars(name: string, strings: NDArray, width: number, fill: string): N
     bytes.write(text ?? fill, i * width);
   });
   return chars;
+}
+
+const isByte = (text: string | null): boolean => !text || (text.length === 1 && text <= '\xff');
+
+function toBytes(strings: NDArray): NDArray {
+  const bytes = Uint8Array.from(
+    strings.values as (string | null)[],
+    (text) => text?.charCodeAt(0) || 0,
+  );
+  return asarray(bytes).reshape(strings.shape);
 }
 
 /** The dim's old name if no other size has it, else a new one. Records the choice in `sizes`. */
@@ -63,8 +73,9 @@ export async function encodeStrings(
   const chars = (strings: Data): NDArray =>
     toChars(name, requireLoaded(strings, 'Writing chars'), width, fill);
   const coding = { dtype: 'S1', attrs, attrTypes: {}, data } as const;
-  if (encoding.charDimName === null && width === 1) {
-    return { ...coding, apply: (strings) => chars(strings).reshape(strings.shape) };
+  // Characters that were read one by one are bytes, and so Latin-1.
+  if (encoding.charDimName === null && (data.values as string[]).every(isByte)) {
+    return { ...coding, apply: (strings) => toBytes(requireLoaded(strings, 'Writing chars')) };
   }
   return {
     ...coding,

@@ -38,7 +38,8 @@ interface Parts {
   readonly encoding: Encoding;
 }
 
-function partsOf(object: Dataset | DataArray): Parts {
+/** The data variables and dataset metadata that a Dataset or a DataArray is stored as. */
+export function partsOf(object: Dataset | DataArray): Parts {
   if (isDataset(object))
     return { data: object.dataVariables, attrs: object.attrs, encoding: object.encoding };
   if (!isDataArray(object)) throw expected('a Dataset or a DataArray', 'the data to write', object);

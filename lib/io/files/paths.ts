@@ -24,7 +24,12 @@ export function localPath(path: unknown, name = 'path'): string {
   try {
     return fileURLToPath(text);
   } catch {
-    throw expected('a path or a file:// URL', name, text);
+    // The rest of a URL may hold a password.
+    throw expected(
+      'a path or a file:// URL',
+      name,
+      /^file:/i.test(text) ? text : text.replace(/\/\/.*/s, '//...'),
+    );
   }
 }
 

@@ -5,7 +5,7 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { FileError } from '../../base/index.js';
 import { releaseDescriptor, withDescriptor } from './handles.js';
-import { asFileError } from './paths.js';
+import { asFileError, isRemote } from './paths.js';
 
 export interface FileRef {
   /** As the caller gave it, for messages. */
@@ -15,6 +15,8 @@ export interface FileRef {
   readonly size: number;
   /** Changes when the file does: its time and inode, or the server's validator. */
   readonly stamp: string;
+  /** Whether its server sends only the whole file. */
+  readonly lacksRanges?: boolean;
 }
 
 export interface ByteSource {
@@ -91,6 +93,7 @@ export async function withSource<T>(
   file: FileRef,
   use: (source: ByteSource) => Promise<T>,
 ): Promise<T> {
+  if (isRemote(file.location)) return use((await import('./remote.js')).remoteSource(file));
   try {
     return await withDescriptor(keyOf(file), file.location, (descriptor) =>
       // A change explains a failed read better than the failure does, so it is thrown instead.
@@ -113,7 +116,13 @@ export async function readBytes(
   return bytes;
 }
 
-/** Lets go of the file's descriptor. */
-export function releaseFile(file: FileRef): Promise<void> {
-  return releaseDescriptor(keyOf(file));
+/** Lets go of the file's descriptor, or of its download. */
+export async function releaseFile(file: FileRef): Promise<void> {
+  if (isRemote(file.location)) (await import('./remote.js')).forgetRemote(file);
+  else await releaseDescriptor(keyOf(file));
+}
+
+/** What to record as the source of a dataset. A URL's password and query may be secrets. */
+export function sourceName({ name, location }: FileRef): string {
+  return isRemote(location) ? name : location;
 }

@@ -1,10 +1,10 @@
 // Reads a region of a dataset: file reads and decompression both run off the JS thread.
-import { FileError, XbatchError, product, ravel, sameList } from '../../base/index.js';
+import { FileError, XbatchError, product, ravel, sameList, unravel } from '../../base/index.js';
 import { DTYPES, broadcastTo, copyInto, empty, index, reshape } from '../../nd/index.js';
 import type { DType, NDArray } from '../../nd/index.js';
 import { bufferOf } from '../compression/index.js';
 import { bytesOfArray, swapInPlace, viewBytes } from '../files/elements.js';
-import { countBelow, overlapsOf, runsOf, shapeOf } from '../files/regions.js';
+import { countBelow, overlapAt, overlapsOf, runsOf, shapeOf } from '../files/regions.js';
 import type { Runs } from '../files/regions.js';
 import { keyOf, readBytes, withSource } from '../files/source.js';
 import type { ByteSource, FileRef } from '../files/source.js';
@@ -37,6 +37,8 @@ interface Carrier {
 }
 
 const CHUNKS_AT_ONCE = 6;
+// These come through the reader's pages, many to a system call.
+const SMALL_CHUNK_BYTES = 2048;
 const BYTES_IN_FLIGHT = 64 * 2 ** 20;
 
 const indexes = new LoadCache<ChunkIndex>(2 ** 18, ({ size }) => size + 64);
@@ -61,7 +63,7 @@ function fillInto(target: NDArray, storage: Storage): void {
 }
 
 async function loadChunk(
-  source: ByteSource,
+  reader: Reader,
   { geometry, name, storage }: DatasetSpec,
   layout: ChunkedLayout,
   place: readonly number[],
@@ -75,14 +77,17 @@ async function loadChunk(
     if (chunk.size > Math.min(FILE_LIMITS.chunkBytes, 2 * size + 4096)) {
       throw new XbatchError(`it claims ${chunk.size} stored bytes for ${size}`);
     }
-    const stored = await readBytes(source, geometry.base + chunk.address, chunk.size);
+    const stored =
+      chunk.size < SMALL_CHUNK_BYTES
+        ? new Uint8Array((await reader.read(chunk.address, chunk.size)).bytes)
+        : await readBytes(reader.source, geometry.base + chunk.address, chunk.size);
     return await decodeChunk(stored, filters, size);
   } catch (cause) {
     if (!(cause instanceof XbatchError) || ['FileError', 'MemoryError'].includes(cause.name)) {
       throw cause;
     }
     const problem = `chunk (${place.join(', ')}) of '${name}' is damaged: ${cause.message}`;
-    throw new FileError(source.file.name, problem, { cause });
+    throw new FileError(reader.source.file.name, problem, { cause });
   }
 }
 
@@ -103,11 +108,18 @@ async function readChunked(
   const out = empty([...shapeOf(region), ...tail], dtype);
   const chunkBytes = product(chunks) * storage.type.size;
   const atOnce = Math.max(2, Math.min(CHUNKS_AT_ONCE, Math.floor(BYTES_IN_FLIGHT / chunkBytes)));
-  await forEachLimited(overlapsOf(region, chunks), atOnce, async ({ place, inChunk, inRegion }) => {
+  // Where most chunks were never written, it is quicker to fill all and then visit the rest.
+  const isSparse = stored.size < out.nbytes / chunkBytes / 2;
+  if (isSparse) await runKernels(out.nbytes, () => fillInto(out, storage));
+  const overlaps = isSparse
+    ? [...stored.keys()].flatMap((number) => overlapAt(region, chunks, unravel(number, grid)) ?? [])
+    : overlapsOf(region, chunks);
+  const reader = new Reader(source, geometry, Infinity);
+  await forEachLimited(overlaps, atOnce, async ({ place, inChunk, inRegion }) => {
     const target = index(out, inRegion);
     const chunk = stored.get(ravel(place, grid));
     if (!chunk) return runKernels(target.nbytes, () => fillInto(target, storage));
-    const load = (): Promise<Uint8Array> => loadChunk(source, spec, layout, place, chunk);
+    const load = (): Promise<Uint8Array> => loadChunk(reader, spec, layout, place, chunk);
     const isWhole = inChunk.every(
       ({ length }, axis) =>
         length === Math.min(chunks[axis], storage.shape[axis] - place[axis] * chunks[axis]),

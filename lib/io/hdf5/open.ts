@@ -1,10 +1,11 @@
 // One group of a NetCDF-4 or plain HDF5 file as a raw dataset.
-import { setOwn, warn } from '../../base/index.js';
+import { product, setOwn, warn } from '../../base/index.js';
 import { lazySource } from '../../lazy/index.js';
 import type { DType } from '../../nd/index.js';
-import { releaseFile } from '../files/source.js';
+import { releaseFile, sourceName } from '../files/source.js';
 import type { ByteSource } from '../files/source.js';
 import type { Encoding, RawAttrs, RawDataset, RawVariable } from '../raw.js';
+import { gridOf } from './chunk-index.js';
 import { DIM_ONLY, NON_COORDINATE, RESERVED_ATTRIBUTES, SCALE_ATTRIBUTES } from './conventions.js';
 import { forgetFile } from './data.js';
 import type { DatasetSpec } from './data.js';
@@ -13,6 +14,7 @@ import type { Dim, Member } from './dims.js';
 import { Hdf5File, splitPath } from './file.js';
 import type { H5Object } from './file.js';
 import { FILTERS } from './filters.js';
+import type { Reader } from './reader.js';
 import type { Storage } from './storage.js';
 import { readSuperblock } from './superblock.js';
 import { dtypeOf } from './values.js';
@@ -57,6 +59,15 @@ function whyUnreadable({ type, layout }: Storage): string | undefined {
   return `there is no dtype for ${type.kind === 'other' ? type.description : type.kind} values`;
 }
 
+/** A few bytes can declare an array of any size, and a lazy array lists its blocks along each axis. */
+function checkedShape(reader: Reader, { name, storage }: Member, dims: readonly Dim[]): number[] {
+  const shape = dims.map(({ size }) => size);
+  reader.limit(product(shape.map((size) => size || 1)), 'elements', `the size of '${name}'`);
+  const grid = storage.layout.kind === 'chunked' ? gridOf(shape, storage.layout.chunks) : [];
+  reader.limit(Math.max(0, ...grid), 'chunkCount', `the number of chunks of '${name}'`);
+  return shape;
+}
+
 function isDimOnly(member: Member): boolean {
   return isScale(member) && String(member.attributes.get('NAME')?.value).startsWith(DIM_ONLY);
 }
@@ -99,7 +110,7 @@ export async function openHdf5(
     const path = ['', ...splitPath(group), member.name].join('/');
     const spec: DatasetSpec = { file: ref, geometry: reader.geometry, name: path, storage };
     const data = lazySource('hdf5', spec, {
-      shape: dims.map(({ size }) => size),
+      shape: checkedShape(reader, member, dims),
       type: dtypeOf(storage.type)!,
       storageChunks: storage.layout.kind === 'chunked' ? storage.layout.chunks : undefined,
     });
@@ -118,7 +129,7 @@ export async function openHdf5(
     dims: new Map(dims.map(({ name, size }) => [name, size])),
     variables,
     attrs,
-    encoding: { source: ref.location, format, groups, unlimitedDims, attrTypes },
+    encoding: { source: sourceName(ref), format, groups, unlimitedDims, attrTypes },
     close() {
       forgetFile(ref);
       return releaseFile(ref);

@@ -96,7 +96,7 @@ export class Reader {
     limit: number = FILE_LIMITS.metadataBytes,
   ) {
     // Links may share a structure, but no sound file repeats itself as often as this.
-    this.budget = Math.min(limit, 2 ** 24 + 16 * source.file.size);
+    this.budget = Math.min(limit, 2 ** 24 + 32 * source.file.size);
   }
 
   damaged(problem: string): FileError {

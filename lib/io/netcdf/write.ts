@@ -42,7 +42,13 @@ function* writersOf(plan: FilePlan, group: Group): Generator<[RawVariable, Varia
   for (const child of group.groups.values()) yield* writersOf(plan, child);
 }
 
+function naming(path: string, writer: VariableWriter): VariableWriter {
+  const fail = (thrown: unknown): Promise<never> => Promise.reject(asFileError(path, thrown));
+  return { write: (start, block) => writer.write(start, block).catch(fail) };
+}
+
 function streamAll(
+  path: string,
   writers: readonly [RawVariable, VariableWriter][],
   options: ComputeOptions,
 ): Promise<void> {
@@ -52,7 +58,7 @@ function streamAll(
     kind: 'netcdf',
     spec: null,
     chunks: writer.chunks,
-    attachment: writer,
+    attachment: naming(path, writer),
   }));
   return store(
     filled.map(([{ data }]) => data),
@@ -164,7 +170,7 @@ export async function startFile(
   };
   await plan
     .begin(file)
-    .then(() => streamAll([...writers], options))
+    .then(() => streamAll(path, [...writers], options))
     .catch(fail);
   return {
     async write(name, start, block) {

@@ -2,7 +2,7 @@ import { lazySource } from '../../lazy/index.js';
 import { DTYPES } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import type { Runs } from '../files/regions.js';
-import { cutShort, releaseFile, withSource } from '../files/source.js';
+import { cutShort, releaseFile, sourceName, withSource } from '../files/source.js';
 import type { ByteSource, FileRef } from '../files/source.js';
 import { readStrided } from '../files/strided.js';
 import type { RawDataset, RawVariable } from '../raw.js';
@@ -87,7 +87,7 @@ export async function openNetcdf3(source: ByteSource): Promise<RawDataset> {
     dims: new Map(header.dims.map(({ name, size }) => [name, size || records])),
     variables: new Map(placed.map(toRaw)),
     attrs: header.attrs,
-    encoding: { source: file.location, format, unlimitedDims, attrTypes: header.attrTypes },
+    encoding: { source: sourceName(file), format, unlimitedDims, attrTypes: header.attrTypes },
     close: () => releaseFile(file),
   };
 }
