@@ -13,7 +13,7 @@ import {
   loadStored,
   openStored,
 } from './support.js';
-import { recorded, recordedArray, sample, unpack } from './support.js';
+import { contents, recorded, recordedArray, sample, unpack } from './support.js';
 
 const fresh = freshPaths();
 
@@ -148,6 +148,15 @@ describe.each([2, 3])('a version %i dataset that xarray wrote', (version) => {
 test.each(['stored.zip', 'deflated.zip'])('a sharded store in %s from Python', async (name) => {
   const path = join(unpack(recorded.zips, fresh()), name);
   for (const consolidated of [true, false]) await expectStore(path, sample(), { consolidated });
+});
+
+test('openDataset knows a folder, a zip and a store object by their content', async () => {
+  const files = recorded.datasets[3];
+  const zip = fresh('no extension');
+  writeFileSync(zip, asMap(recorded.zips).get('/stored.zip'));
+  for (const source of [unpack(files, fresh('no extension')), zip, asMap(files)]) {
+    expect(contents(await xb.loadDataset(source))).toEqual(contents(sample()));
+  }
 });
 
 describe('what cannot be read is named', () => {

@@ -67,6 +67,12 @@ test.each([2, 3])('a version %i dataset opens from its URL', async (version) => 
   await expect(xb.openZarr(`${url}/absent`)).rejects.toThrow('not a Zarr store');
 });
 
+test('a zip archive opens from its URL, by ranges', async () => {
+  const { url, log } = await serve(recorded.zips);
+  await expectStore(`${url}/stored.zip`, sample());
+  expect(log.filter(({ range }) => !range)).toEqual([]);
+});
+
 test('one chunk of a shard takes two ranges, and a 404 is fill', async () => {
   const { url, log } = await serve(SHARDS.files);
   const array = await openStored(url, ONLY_A);

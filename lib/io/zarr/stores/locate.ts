@@ -4,6 +4,7 @@ import { ArgumentError, expected } from '../../../base/index.js';
 import type { IoContext } from '../../../lazy/index.js';
 import { naming } from '../../compression/bytes.js';
 import { isRemote, isUrl, localPath } from '../../files/paths.js';
+import { identifyRemote } from '../../files/remote.js';
 import { identifyFile } from '../../files/source.js';
 import type { ZarrSource, ZarrStore } from '../options.js';
 import { folderStore } from './folder.js';
@@ -40,7 +41,8 @@ export async function locateStore(source: ZarrSource): Promise<StoreSpec> {
   if (isRemote(source)) {
     const url = String(source);
     if (!URL.canParse(url)) throw expected('a valid URL', 'store', redact(url));
-    return { kind: 'http', url };
+    const file = /\.zip$/i.test(new URL(url).pathname) ? await identifyRemote(url) : undefined;
+    return file ? { kind: 'zip', file } : { kind: 'http', url };
   }
   const name = localStorePath(source, 'pass an http(s) URL, or a store object with a get method');
   const file = await identifyFile(name);
