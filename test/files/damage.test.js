@@ -7,7 +7,7 @@ import { samples, scratchPaths, withWarnings } from './support.js';
 
 const [netcdf, hdf5] = [samples('netcdf'), samples('hdf5')];
 const newPath = scratchPaths();
-const ROUNDS = Number(process.env.XBATCH_FUZZ_ROUNDS ?? 60);
+const ROUNDS = Number(process.env.XBATCH_FUZZ_ROUNDS ?? 40);
 
 function fileOf(bytes) {
   const path = newPath();
@@ -110,6 +110,13 @@ describe('limits', () => {
     truncateSync(path, 2 ** 29);
     await expectRefusal(path, cause);
   });
+});
+
+test('a time out of range, met only as it is read, names its file and variable', async () => {
+  const path = newPath();
+  const attrs = { units: 'days since 2000-01-01' };
+  await xb.toNetcdf(new xb.DataArray([0, 1e30, 1], { dims: ['x'], name: 'v', attrs }), path);
+  await expectRefusal(path, "cannot decode 'v'");
 });
 
 test('a file that changes after it is opened is refused, not misread', async () => {

@@ -1,6 +1,6 @@
 // From a stored variable to what it means. Each step moves the attributes it used to the encoding.
 import { XbatchError } from '../../base/index.js';
-import { computeAll, encodeScalar, mapAlong, mapElements, ops } from '../../lazy/index.js';
+import { computeAll, encodeScalar, isLazy, mapAlong, mapElements, ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { DTYPES, asarray, broadcastTo, isInteger, isReal } from '../../nd/index.js';
 import type { DType, Scalar } from '../../nd/index.js';
@@ -20,6 +20,7 @@ import {
   listOf,
   scaleTerm,
 } from './numbers.js';
+import type { Origin } from './operations.js';
 import { DECODE_CHARS, DECODE_TIMES, MASK, UNPACK } from './operations.js';
 
 export interface VariableDecoding {
@@ -29,6 +30,7 @@ export interface VariableDecoding {
   readonly decodeTimedelta: boolean | undefined;
   /** Whether the last dim counts the characters of strings. */
   readonly joinChars: boolean;
+  readonly origin: Origin;
 }
 
 // What the NetCDF library leaves where nothing was written.
@@ -142,7 +144,7 @@ function isMarkedTimedelta({ attrs }: RawVariable): boolean {
   return typeof attrs.dtype === 'string' && attrs.dtype.startsWith('timedelta64');
 }
 
-async function toTimes({ variable, fills }: Unmasked): Promise<RawVariable> {
+async function toTimes({ variable, fills }: Unmasked, origin: Origin): Promise<RawVariable> {
   const units = variable.attrs.units as string;
   const calendar = isDatetimeUnits(units)
     ? (variable.attrs.calendar as string | undefined)
@@ -156,17 +158,20 @@ async function toTimes({ variable, fills }: Unmasked): Promise<RawVariable> {
     data = mapElements(UNPACK, [data], { dtype, fills: missing, scale: 1 }, { type: dtype });
     missing = [];
   }
-  const times = mapElements(DECODE_TIMES, [data], { units, calendar, fills: missing }, { type });
+  const coding = { units, calendar, fills: missing };
+  const isDeferred = isLazy(data);
   // Lazy times are tried at both ends, so that wrong units show as the file opens.
-  if (times.size > 0)
-    await computeAll(
-      [0, -1].map((end) =>
-        ops.index(
-          times,
-          times.shape.map(() => end),
-        ),
+  if (isDeferred && data.size > 0) {
+    const ends = [0, -1].map((end) =>
+      ops.index(
+        data,
+        data.shape.map(() => end),
       ),
     );
+    for (const end of await computeAll(ends)) mapElements(DECODE_TIMES, [end], coding);
+  }
+  const params = { ...coding, origin: isDeferred ? origin : undefined };
+  const times = mapElements(DECODE_TIMES, [data], params, { type });
   const result = consume(
     variable,
     type.dtype === 'datetime' ? ['units', 'calendar'] : ['units'],
@@ -193,7 +198,7 @@ export async function decodeVariable(
   const variable = decodeChars(stored, decoding.joinChars);
   const isTime = holdsTimes(variable, decoding);
   const unmasked = decoding.maskAndScale ? maskAndScale(variable, isTime) : { variable, fills: [] };
-  if (isTime) return toTimes(unmasked);
+  if (isTime) return toTimes(unmasked, decoding.origin);
   const { attrs, data } = unmasked.variable;
   if (attrs.dtype !== 'bool' || !isReal(data.dtype)) return unmasked.variable;
   return consume(unmasked.variable, ['dtype'], ops.astype(data, 'bool'));

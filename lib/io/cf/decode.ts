@@ -218,6 +218,7 @@ class Decoder {
     try {
       return await decodeVariable(variable, {
         joinChars,
+        origin: [source, name],
         maskAndScale: this.isOn('maskAndScale', name),
         decodeTimes: this.isOn('decodeTimes', name),
         decodeTimedelta: settingFor(options.decodeTimedelta, name),

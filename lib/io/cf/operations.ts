@@ -1,5 +1,5 @@
 // The steps of CF decoding and encoding, as operations that work on lazy data too.
-import { DTypeError, messageOf } from '../../base/index.js';
+import { DTypeError, FileError, messageOf } from '../../base/index.js';
 import { decodeScalar, defineOperation } from '../../lazy/index.js';
 import type { JsonScalar } from '../../lazy/index.js';
 import * as nd from '../../nd/index.js';
@@ -83,14 +83,29 @@ export interface TimeCoding {
   readonly fills: readonly JsonScalar[];
 }
 
-export const DECODE_TIMES = defineOperation<TimeCoding>('cf.decodeTimes', ([stored], coding) => {
-  let numbers = stored;
-  for (const fill of coding.fills) {
-    const isFill = nd.binary('eq', stored, nd.scalar(decodeScalar(fill), stored.dtype));
-    numbers = nd.where(isFill, nd.scalar(nd.NAT, 'int64'), nd.asarray(numbers, 'int64'));
-  }
-  return decodeTimes(numbers, coding.units, coding.calendar);
-});
+/** A file and a variable in it, for an error that comes long after the file was opened. */
+export type Origin = readonly [source: string, name: string];
+
+export const DECODE_TIMES = defineOperation<TimeCoding & { origin?: Origin }>(
+  'cf.decodeTimes',
+  ([stored], coding) => {
+    let numbers = stored;
+    for (const fill of coding.fills) {
+      const isFill = nd.binary('eq', stored, nd.scalar(decodeScalar(fill), stored.dtype));
+      numbers = nd.where(isFill, nd.scalar(nd.NAT, 'int64'), nd.asarray(numbers, 'int64'));
+    }
+    try {
+      const times = decodeTimes(numbers, coding.units, coding.calendar);
+      nd.settle();
+      return times;
+    } catch (cause) {
+      if (!coding.origin) throw cause;
+      const [source, name] = coding.origin;
+      const problem = `cannot decode '${name}': ${messageOf(cause)}; decodeTimes: false reads it raw`;
+      throw new FileError(source, problem, { cause });
+    }
+  },
+);
 
 type TimeStorage = TimeCoding & { readonly dtype: DType; readonly name: string };
 
