@@ -1,7 +1,7 @@
 import { ShapeError, checkFunction, checkOptions, expected } from '../base/index.js';
 import { isDataset } from '../labeled/index.js';
 import type { DataArray } from '../labeled/index.js';
-import { hasLazyData, loadCopy } from './choose/predicate.js';
+import { hasLazyData, loadCopy } from './loading.js';
 import { alignPatches } from './feed/inputs.js';
 import { BatchGenerator } from './generator/generator.js';
 import { Patches } from './patches.js';
@@ -35,8 +35,8 @@ export function isAsyncSource(source: ItemSource): boolean {
 }
 
 /** Item `i` in memory. */
-export async function loadItem(source: ItemSource, i: number): Promise<Patchable> {
-  return loadCopy(source instanceof Patches ? source.get(i) : await source.getAsync(i));
+async function loadItem(source: ItemSource, i: number): Promise<Patchable> {
+  return loadCopy(await source.getAsync(i));
 }
 
 /** Inputs, or pairs of an input and its target, one after another. */

@@ -7,6 +7,7 @@ import type { Data } from '../lazy/index.js';
 import { DTYPES, NDArray } from '../nd/index.js';
 import { boxShape } from './geometry/grid.js';
 import { tileBox, tileCounts } from './geometry/tiles.js';
+import { readyToRead } from './loading.js';
 import { tileData } from './feed/source.js';
 
 /** A digest of plain data, typed arrays and NDArrays. */
@@ -54,7 +55,7 @@ export class Fingerprint {
     for (let tile = 0; tile < tiles; tile++) {
       const box = tileBox(tiling, tile);
       const ranges = boxShape(box).map((length, a) => ({ start: box[a][0], length, step: 1 }));
-      this.add((await computeAll([ops.index(data, ranges)]))[0]);
+      this.add((await computeAll([ops.index(await readyToRead(data), ranges)]))[0]);
     }
   }
 

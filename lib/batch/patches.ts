@@ -8,7 +8,7 @@ import { applyConditions, applyConditionsAsync, conditionsOf } from './choose/fi
 import type { FilterOptions, RunOptions } from './choose/filter.js';
 import { pairGrid } from './choose/pairing.js';
 import type { PairGeometry } from './choose/pairing.js';
-import { applyPredicate, applyPredicateAsync, loadCopy } from './choose/predicate.js';
+import { applyPredicate, applyPredicateAsync } from './choose/predicate.js';
 import type { AsyncPredicate, Predicate } from './choose/predicate.js';
 import { checkWeights, drawSample } from './choose/sample.js';
 import type { Weights } from './choose/sample.js';
@@ -18,6 +18,7 @@ import { cutPatch } from './feed/coordinates.js';
 import { PAD_MODES, makeGrid, positionOf, startOf } from './geometry/grid.js';
 import type { Cut, Edge, Grid, PadMode } from './geometry/grid.js';
 import { checkSeed, keyOf } from './geometry/random.js';
+import { loadCopy, readyToCut } from './loading.js';
 import { Selection } from './geometry/selection.js';
 
 /** What patches are cut from. */
@@ -110,13 +111,18 @@ export class Patches<T extends Labeled = Patchable> implements Iterable<T>, Asyn
     return cutPatch(this.data, this.grid, this.numberAt(i));
   }
 
+  /** The `i`th patch, in memory. */
+  async getAsync(i: number): Promise<T> {
+    return loadCopy(cutPatch(await readyToCut(this.data), this.grid, this.numberAt(i)));
+  }
+
   *[Symbol.iterator](): Iterator<T> {
     for (let i = 0; i < this.length; i++) yield this.get(i);
   }
 
   /** Yields each patch in memory. A DataLoader reads lazy data much faster. */
   async *[Symbol.asyncIterator](): AsyncIterator<T> {
-    for (const patch of this) yield await loadCopy(patch);
+    for (let i = 0; i < this.length; i++) yield await this.getAsync(i);
   }
 
   /** The patches that meet the conditions, or that a function accepts. They keep their numbers. */

@@ -11,7 +11,7 @@ export type { SchemaJson, SchemaOptions } from './generator/schema.js';
 export { IterableDataset, MapDataset } from './datasets.js';
 export type { MapDatasetOptions } from './datasets.js';
 export { DataLoader } from './loader.js';
-export type { Batch, LoaderOptions, LoaderState } from './loader.js';
+export type { Batch, LoaderOptions, LoaderState } from './loader-options.js';
 export type { AugmentOptions } from './feed/augment.js';
 export type { Normalize, Scaling } from './feed/normalize.js';
 export type { BatchInput } from './feed/open-supply.js';

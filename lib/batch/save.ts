@@ -1,6 +1,6 @@
 import type { Progress } from '../base/index.js';
 import type { BatchInput } from './feed/open-supply.js';
-import type { LoaderOptions } from './loader.js';
+import type { LoaderOptions } from './loader-options.js';
 
 type Feeding =
   'y' | 'target' | 'shuffle' | 'seed' | 'dtype' | 'fillNan' | 'normalize' | 'cacheBytes' | 'signal';

@@ -29,12 +29,12 @@ function namedArrays(arrays: Arrays, prefix: string): [string, DataArray][] {
   return names.map((name, i) => [`${prefix}${name}`, arrays.isel({ variable: i }, { drop: true })]);
 }
 
-function arraysOf({ x, y }: RawBatch): [string, DataArray][] {
+export function arraysOf({ x, y }: RawBatch): [string, DataArray][] {
   return [...namedArrays(x, ''), ...(y ? namedArrays(y, 'target_') : [])];
 }
 
 /** The store's layout for `total` samples like those of `batch`. */
-function templateOf(batch: RawBatch, total: number, chunk: number): Dataset {
+export function templateOf(batch: RawBatch, total: number, chunk: number): Dataset {
   const [data, coords] = [new Map<string, Variable>(), new Map<string, Variable>()];
   const sizes = new Map<string, number>();
   const declare = (name: string, { dims, shape, dtype, attrs }: Variable): readonly string[] => {
@@ -63,7 +63,7 @@ function templateOf(batch: RawBatch, total: number, chunk: number): Dataset {
   return Dataset.unchecked(data, coords);
 }
 
-async function firstBatch(input: BatchInput, feeding: object): Promise<RawBatch> {
+export async function firstBatch(input: BatchInput, feeding: object): Promise<RawBatch> {
   const probe = new DataLoader(input, {
     ...feeding,
     batchSize: 1,

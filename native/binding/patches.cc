@@ -1,6 +1,7 @@
 #include "binding/registry.h"
 #include "kernels/gather.h"
 #include "kernels/overlap_add.h"
+#include "kernels/permutation.h"
 
 namespace xb {
 namespace {
@@ -145,6 +146,18 @@ XB_KERNEL(countTiles) {
   const View out = args.output("out", kFloat64, 2);
   require(out.shape[1] == 2, ErrorKind::kShape, "out must have two columns");
   return [=] { return count_tiles(patches, cuts, out); };
+}
+
+XB_KERNEL(permute) {
+  const View out = args.output("out", kFloat64, 1);
+  const int64_t first = args.integer("first", 0), length = args.integer("length", 1);
+  const std::vector<int64_t> keys = args.integers("keys", 0, UINT32_MAX);
+  std::optional<View> list;
+  if (!args.absent()) list = args.view("list", kFloat64, 1);
+  require(first + out.shape[0] <= length && (!list || list->shape[0] == length), ErrorKind::kIndex,
+          "The positions and the list must fit the length of the order");
+  require(keys.size() % 2 == 0, ErrorKind::kArgument, "keys must come in pairs");
+  return [=] { permute(out, first, length, {keys.begin(), keys.end()}, list); };
 }
 
 XB_KERNEL(sumWindows) {

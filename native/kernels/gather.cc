@@ -7,13 +7,13 @@
 
 #include "kernels/block.h"
 #include "kernels/loop.h"
+#include "kernels/slabs.h"
 #include "runtime/pool.h"
 #include "runtime/scratch.h"
 
 namespace xb {
 namespace {
 
-constexpr int64_t kSlabCells = 8192;
 constexpr int64_t kMaxGroup = 256;
 // A slab this small is copied cell by cell from a table when its rows are not packed.
 constexpr int64_t kFewCells = 128;
@@ -33,44 +33,6 @@ void copy_box(char* to, DType to_type, char* from, DType from_type, Loop& loop) 
         rows.size, columns.size);
   }
 }
-
-// A box of the window whose cells are consecutive in C order.
-struct Slab {
-  int64_t begin[kMaxDims], size[kMaxDims], cells = 1;
-};
-
-class Slabs {
- public:
-  explicit Slabs(const std::vector<WindowAxis>& axes) : axes_(axes) {
-    int64_t cells = 1;
-    for (int a = static_cast<int>(axes.size()) - 1; a >= 0; a--) {
-      strides[a] = cells;
-      steps_[a] = count == 1 ? std::clamp<int64_t>(kSlabCells / cells, 1, axes[a].size) : 1;
-      cells *= steps_[a];
-      count *= ceil_div(axes[a].size, steps_[a]);
-    }
-  }
-
-  Slab at(int64_t index) const {
-    Slab slab;
-    for (int a = static_cast<int>(axes_.size()) - 1; a >= 0; a--) {
-      const int64_t pieces = ceil_div(axes_[a].size, steps_[a]);
-      slab.begin[a] = index % pieces * steps_[a];
-      slab.size[a] = std::min(steps_[a], axes_[a].size - slab.begin[a]);
-      slab.cells *= slab.size[a];
-      index /= pieces;
-    }
-    return slab;
-  }
-
-  int64_t count = 1;
-  // Of a packed slab.
-  int64_t strides[kMaxDims];
-
- private:
-  const std::vector<WindowAxis>& axes_;
-  int64_t steps_[kMaxDims];
-};
 
 // What is worked out once for a variable.
 struct Plan {

@@ -5,7 +5,8 @@ namespace xb::XB_TARGET {
 namespace {
 
 // How many rows ahead of the copy to ask for memory. Rows lie too far apart for the CPU to guess.
-constexpr int64_t kRowsAhead = 24;
+constexpr int64_t kRowsAhead = 48;
+constexpr int64_t kBlendRowsAhead = 12;
 constexpr int64_t kPrefetchedBytes = 512;
 
 template <int N>
@@ -15,38 +16,56 @@ XB_INLINE void move_piece(char* to, const char* from) {
   __builtin_memcpy(to, &piece, N);
 }
 
-// Rows of at least N bytes. A row of five floats is two overlapping moves of four.
+// Into the second cache level: rows a power of two apart would evict each other from the first.
+XB_INLINE void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+
+template <int N>
+XB_INLINE void prefetch_row(const char* row, int64_t bytes) {
+  prefetch(row);
+  if constexpr (N == kVectorBytes) {
+    bytes = lesser(bytes, kPrefetchedBytes);
+    for (int64_t at = 64; at < bytes; at += 64) prefetch(row + at);
+  }
+  prefetch(row + bytes - 1);
+}
+
+// A row of at least N bytes. One of five floats is two overlapping moves of four.
+template <int N>
+XB_INLINE void move_row(char* to, const char* from, int64_t bytes) {
+  move_piece<N>(to, from);
+  if constexpr (N == kVectorBytes) {
+    for (int64_t at = N; at < bytes - N; at += N) {
+      // Keeps the compiler from turning this short loop into memcpy.
+      __asm__("" : "+r"(at));
+      move_piece<N>(to + at, from + at);
+    }
+  }
+  move_piece<N>(to + bytes - N, from + bytes - N);
+}
+
 template <int N>
 void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
                int64_t bytes) {
   if constexpr (N > 1) {
     if (bytes < N) return copy_rows<N / 2>(patches, count, offsets, rows, bytes);
   }
-  const int64_t patches_ahead = kRowsAhead / rows, rows_ahead = kRowsAhead % rows;
-  const int64_t wanted = lesser(bytes, kPrefetchedBytes);
+  // Looks ahead by whole patches if they are small, and else by rows.
+  const int64_t patches_ahead = (kRowsAhead + rows - 1) / rows, lead = lesser(rows, kRowsAhead);
+  for (int64_t p = 0; p < lesser(patches_ahead, count); p++) {
+    for (int64_t r = 0; r < lead; r++) prefetch_row<N>(patches[p].from + offsets[r], bytes);
+  }
   for (int64_t p = 0; p < count; p++) {
     char* to = patches[p].to;
     const char* from = patches[p].from;
-    const char* ahead = patches[lesser(p + patches_ahead, count - 1)].from;
-    for (int64_t r = 0, next = rows_ahead; r < rows; r++, next++, to += bytes) {
-      if (next == rows) {
-        next = 0;
-        ahead = patches[lesser(p + patches_ahead + 1, count - 1)].from;
-      }
-      const char *row = from + offsets[r], *later = ahead + offsets[next];
-      __builtin_prefetch(later + wanted - 1);
-      if constexpr (N == kVectorBytes) {
-        for (int64_t at = 0; at < wanted; at += 64) __builtin_prefetch(later + at);
-        for (int64_t at = 0; at < bytes - N; at += N) {
-          // Keeps the compiler from turning this short loop into memcpy.
-          __asm__("" : "+r"(at));
-          move_piece<N>(to + at, row + at);
-        }
-      } else {
-        __builtin_prefetch(later);
-        move_piece<N>(to, row);
-      }
-      move_piece<N>(to + bytes - N, row + bytes - N);
+    const char* later = patches[lesser(p + patches_ahead, count - 1)].from;
+    const int64_t* row = offsets;
+    for (int64_t r = lead; r < rows; r++, to += bytes) {
+      prefetch_row<N>(from + offsets[r], bytes);
+      move_row<N>(to, from + *row++, bytes);
+    }
+    for (int64_t r = 0; r < lead; r++, to += bytes) {
+      if (p + 1 < count) prefetch_row<N>(later + offsets[r], bytes);
+      move_row<N>(to, from + *row++, bytes);
     }
   }
 }
@@ -76,6 +95,11 @@ void blend(const BlendBlock& block) {
     Sum* totals = SkipNaN ? reinterpret_cast<Sum*>(block.totals) + r * block.sum_stride : nullptr;
     const Value* values = reinterpret_cast<const Value*>(block.values) + r * block.value_stride;
     const Sum* weights = reinterpret_cast<const Sum*>(block.weights) + r * block.weight_stride;
+    const int64_t ahead = lesser(kBlendRowsAhead, block.rows - 1 - r);
+    prefetch_row<kVectorBytes>(reinterpret_cast<const char*>(sums + ahead * block.sum_stride),
+                               columns * sizeof(Sum));
+    prefetch_row<kVectorBytes>(reinterpret_cast<const char*>(values + ahead * block.value_stride),
+                               columns * sizeof(Value));
     XB_INDEPENDENT
     for (int64_t c = 0; c < columns; c++) {
       const Sum value = values[c], given = weights[c];

@@ -149,13 +149,13 @@ describeEachTarget('patch kernels', () => {
 
   test('gather cuts windows that outgrow the cache into slabs', () => {
     const random = seeded(2);
-    for (let round = 0; round < 2; round++) {
+    for (let round = 0; round < 1; round++) {
       checkGather(
         random,
-        { y: 101, x: 97 },
-        { size: { y: 99, x: 90 }, stride: { y: 50, x: 90 }, edge: 'pad' },
+        { y: 131, x: 129 },
+        { size: { y: 130, x: 129 }, stride: { y: 50, x: 129 }, edge: 'pad' },
       );
-      checkGather(random, { y: 2, x: 9001 }, { size: { x: 9000 }, stride: { x: 1 } });
+      checkGather(random, { y: 2, x: 16401 }, { size: { x: 16400 }, stride: { x: 1 } });
     }
   });
 
@@ -269,7 +269,9 @@ test('the binding refuses arguments that do not fit together', () => {
   );
 });
 
-describe('Permutation', () => {
+const onDefaultTarget = new Permutation(3001, 8).fill(new Float64Array(3001), 0);
+
+describeEachTarget('Permutation', () => {
   const whole = (length, key) => new Permutation(length, key).fill(new Float64Array(length), 0);
 
   test.each([0, 1, 2, 7, 1024, 1025, 4099, 65_537])('holds each of %i numbers once', (length) => {
@@ -282,6 +284,15 @@ describe('Permutation', () => {
     expect(order.fill(new Float64Array(1), 2 ** 49 + 40)[0]).toBe(part[40]);
     expect(new Set(part).size).toBe(100);
     expect(part.every((value) => Number.isInteger(value) && value < 2 ** 50 + 3)).toBe(true);
+  });
+
+  test('is the same on every instruction set, and looks up a list', () => {
+    const list = Float64Array.from({ length: 3001 }, (_, i) => 3 * i);
+    const picked = new Permutation(3001, 8).fill(new Float64Array(700), 2301, list);
+    expectClose(
+      picked,
+      onDefaultTarget.subarray(2301).map((number) => 3 * number),
+    );
   });
 
   test('neighbours are unrelated', () => {

@@ -327,8 +327,8 @@ describe('preparing values', () => {
   });
 
   test('large padded windows are turned whole', () => {
-    const all = xb.patches(counting({ t: 12, y: 95, x: 97 }), {
-      size: { y: 100, x: 100 },
+    const all = xb.patches(counting({ t: 12, y: 125, x: 127 }), {
+      size: { y: 130, x: 130 },
       along: 't',
       edge: 'pad',
     });
@@ -401,6 +401,22 @@ describe('lazy data', () => {
       expect(new Set(served[0].map((index) => Math.floor(index / 130))).size).toBe(2);
     },
   );
+
+  test('a reduction inside the data is computed once, not for each chunk', async () => {
+    const { lazy, reads } = lazyCopy(big, [1, 256, 256]);
+    const [{ x }] = await collect(
+      new xb.DataLoader(xb.patches(lazy.sub(lazy.max()), { along: 't' })),
+    );
+    expect([x.values[0], reads.length]).toEqual([1 - big.size, 2 * 48]);
+  });
+
+  test('a large array in memory is the same in later epochs', async () => {
+    const loader = new xb.DataLoader(xb.patches(big, options), { shuffle: true, samples: 4 });
+    for (let epoch = 0; epoch < 3; epoch++) {
+      const [{ x, indices }] = await collect(loader);
+      expectClose(x.isel({ sample: 0 }).values, xb.patches(big, options).get(indices[0]).values);
+    }
+  });
 
   test('leaving early stops the reads, and the state continues', async () => {
     const { lazy, reads } = lazyCopy(big, [1, 256, 256]);

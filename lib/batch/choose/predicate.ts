@@ -1,7 +1,6 @@
 import { ArgumentError, XbatchError, startProgress } from '../../base/index.js';
 import { applyKeys, isDataArray, mapEach } from '../../labeled/index.js';
 import type { DataArray, Labeled } from '../../labeled/index.js';
-import { computeAll, isLazy } from '../../lazy/index.js';
 import type { Range } from '../../nd/index.js';
 import { cutPatch } from '../feed/coordinates.js';
 import { sourcesOf } from '../feed/source.js';
@@ -10,6 +9,7 @@ import { spanningGrid } from '../geometry/grid.js';
 import type { Box, Grid } from '../geometry/grid.js';
 import { ascending } from '../geometry/selection.js';
 import type { Selection } from '../geometry/selection.js';
+import { hasLazyData, loadCopy, readyToCut } from '../loading.js';
 import type { RunOptions } from './filter.js';
 
 /** Decides on one patch, given with its number. A DataArray of one value will do as the answer. */
@@ -17,28 +17,6 @@ export type Predicate<T> = (patch: T, index: number) => boolean | DataArray;
 export type AsyncPredicate<T> = (patch: T, index: number) => Promise<boolean | DataArray>;
 
 const BLOCK_BYTES = 64 * 1024 * 1024;
-
-/** Whether any data variable is lazy. */
-export function hasLazyData(data: Labeled): boolean {
-  for (const variable of data.dataVariables.values()) if (variable.isLazy) return true;
-  return false;
-}
-
-/** A copy with its data, and if asked its coordinates, in memory. The object itself if they are. */
-export async function loadCopy<T extends Labeled>(
-  object: T,
-  { coords = true, signal }: { coords?: boolean; signal?: AbortSignal } = {},
-): Promise<T> {
-  const variables = [...object.dataVariables.values()];
-  if (!hasLazyData(object)) return object;
-  if (coords) variables.push(...object.coordVariables.values());
-  const lazy = variables.map(({ data }) => data).filter(isLazy);
-  const arrays = await computeAll(lazy, { signal });
-  return object.mapVariables((variable) => {
-    const at = variables.includes(variable) ? lazy.indexOf(variable.data as never) : -1;
-    return at < 0 ? variable : variable.withData(arrays[at]);
-  });
-}
 
 function verdict(answer: unknown): boolean {
   if (typeof (answer as Promise<unknown> | undefined)?.then === 'function') {
@@ -95,8 +73,8 @@ export async function applyPredicateAsync<T extends Labeled>(
   const meter = startProgress(progress, selection.length, 'Filtering');
   try {
     for (const block of divideIntoBlocks(selection, lazy, BLOCK_BYTES)) {
-      const cropped = crop(data, grid, block.box);
-      const part = await loadCopy(cropped.part, { signal });
+      const cropped = crop(await readyToCut(data, signal), grid, block.box);
+      const part = await loadCopy(cropped.part, signal);
       for (let i = 0; i < block.length; i++) {
         signal?.throwIfAborted();
         const index = block.at(i);

@@ -1,9 +1,10 @@
-import { computeAll } from '../../lazy/index.js';
+import { readRegion, regionSize } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
-import { DTYPES } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import type { Grid } from '../geometry/grid.js';
 import { touchedTiles } from '../geometry/tiles.js';
+import { readyToRead } from '../loading.js';
+import { Lanes, ignore } from './prefetch.js';
 import type { Source } from './source.js';
 
 export const DEFAULT_CACHE_BYTES = 256 * 1024 * 1024;
@@ -29,10 +30,9 @@ interface Entry {
 /** Decoded tiles of lazy arrays. The one that was asked for longest ago goes first. */
 export class ChunkCache {
   private readonly entries = new Map<string, Entry>();
-  private readonly arrays = new Map<Data, number>();
+  private readonly arrays = new Map<Data, { id: number; ready: Promise<Data> }>();
   private readonly stop = new AbortController();
-  private readonly lanes = Array.from({ length: READS_AT_ONCE }, () => Promise.resolve());
-  private reads = 0;
+  private readonly lanes = new Lanes(READS_AT_ONCE);
   private bytes = 0;
 
   constructor(private readonly capacity: number) {}
@@ -57,31 +57,30 @@ export class ChunkCache {
   async close(): Promise<void> {
     this.stop.abort();
     this.entries.clear();
-    await Promise.all(this.lanes);
+    await this.lanes.idle();
   }
 
   private tile(source: Source, number: number): Promise<NDArray> {
-    if (!this.arrays.has(source.data)) this.arrays.set(source.data, this.arrays.size);
-    const tile = source.tile(number);
-    const key = `${this.arrays.get(source.data)}:${tile.key}`;
-    const entry = this.entries.get(key) ?? this.read(tile.read());
-    this.entries.delete(key);
-    this.entries.set(key, entry);
-    return entry.values;
-  }
-
-  private read(data: Data): Entry {
+    const { data, itemBytes } = source;
     const { signal } = this.stop;
-    const lane = this.reads++ % READS_AT_ONCE;
-    const values = this.lanes[lane].then(async () => {
-      signal.throwIfAborted();
-      return (await computeAll([data], { signal: AbortSignal.any([signal]) }))[0];
-    });
-    // A failure reaches whoever asked for the tile; the lane only waits.
-    this.lanes[lane] = values.then(ignore, ignore);
-    const bytes = data.size * DTYPES[data.dtype].bytes;
-    this.bytes += bytes;
-    return { values, bytes };
+    if (!this.arrays.has(data)) {
+      this.arrays.set(data, { id: this.arrays.size, ready: readyToRead(data, signal) });
+    }
+    const [{ id, ready }, { key, ranges }] = [this.arrays.get(data)!, source.tile(number)];
+    let entry = this.entries.get(`${id}:${key}`);
+    if (!entry) {
+      const read = async (): Promise<NDArray> => {
+        signal.throwIfAborted();
+        // A signal of its own for each read keeps listeners from piling up on one.
+        return readRegion(await ready, ranges, { signal: AbortSignal.any([signal]) });
+      };
+      entry = { values: this.lanes.run(read), bytes: regionSize(ranges) * itemBytes };
+      this.bytes += entry.bytes;
+      ready.catch(ignore);
+    }
+    this.entries.delete(`${id}:${key}`);
+    this.entries.set(`${id}:${key}`, entry);
+    return entry.values;
   }
 
   private evict(): void {
@@ -92,5 +91,3 @@ export class ChunkCache {
     }
   }
 }
-
-export function ignore(): void {}

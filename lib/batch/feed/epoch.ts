@@ -2,6 +2,7 @@ import { XbatchError } from '../../base/index.js';
 import { BufferRing, allocateFresh } from './buffers.js';
 import { ChunkCache } from './chunk-cache.js';
 import type { Order } from './order.js';
+import { notePass, notePassAsync } from './pages.js';
 import { prefetched } from './prefetch.js';
 import { readAhead } from './supply.js';
 import type { BatchRequest, Pair, Supply } from './supply.js';
@@ -18,6 +19,7 @@ export interface Epoch {
   /** For flips and turns. */
   readonly key: number;
   readonly reuseBuffers: boolean;
+  readonly shuffles?: boolean;
 }
 
 export interface AsyncSettings {
@@ -52,6 +54,7 @@ export function* runEpoch(epoch: Epoch): Generator<RawBatch, void, undefined> {
   if (epoch.supply.isAsync) {
     throw new XbatchError('This data is lazy: loop with for await, or await load() first');
   }
+  if (epoch.shuffles) notePass(epoch.supply.sources);
   const ring = epoch.reuseBuffers ? new BufferRing(1) : undefined;
   for (let batch = epoch.startBatch; batch < batchCount(epoch); batch++) {
     const request = requestFor(epoch, batch, ring);
@@ -67,6 +70,7 @@ export async function* runEpochAsync(
   const { supply, order } = epoch;
   signal?.throwIfAborted();
   await supply.prepare(signal);
+  if (epoch.shuffles) await notePassAsync(supply.sources);
   const ring = epoch.reuseBuffers ? new BufferRing(prefetch + 1) : undefined;
   const cache = new ChunkCache(Math.max(cacheBytes, order.cacheBytes));
   const start = async (batch: number): Promise<RawBatch> => {

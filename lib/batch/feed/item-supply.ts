@@ -1,7 +1,7 @@
 import { ArgumentError, ShapeError, sameList } from '../../base/index.js';
 import { DataArray, Dataset, Variable, isDataset, showSizes } from '../../labeled/index.js';
 import { concat, stack } from '../../nd/index.js';
-import { loadCopy } from '../choose/predicate.js';
+import { loadCopy } from '../loading.js';
 import { isAsyncSource } from '../datasets.js';
 import type { ItemSource, MapDatasetOptions } from '../datasets.js';
 import { BatchGenerator } from '../generator/generator.js';
@@ -77,6 +77,7 @@ function toBatch(results: readonly unknown[], { options }: Side, request: BatchR
 export class ItemSupply implements Supply {
   readonly selection: Selection;
   readonly patches: Patches | undefined;
+  readonly sources = [];
   readonly lazySources = [];
   readonly augmentation = undefined;
   private readonly sides: Side[];
@@ -123,9 +124,8 @@ export class ItemSupply implements Supply {
       const results: unknown[] = [];
       for (const index of request.indices) {
         const own = this.numberIn(side, index);
-        const item = await loadCopy(
-          source instanceof Patches ? itemOf(side, own) : await source.getAsync(own),
-        );
+        const position = source instanceof Patches ? source.selection.positionOf(own) : own;
+        const item = await loadCopy(await source.getAsync(position));
         results.push(transform ? await transform(item) : item);
       }
       arrays.push(toBatch(results, side, request));

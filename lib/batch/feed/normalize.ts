@@ -2,7 +2,7 @@ import { checkChoice, checkOptions, expected, isPlainObject } from '../../base/i
 import { applyKeys, unknownName } from '../../labeled/index.js';
 import type { ByName, Labeled } from '../../labeled/index.js';
 import { computeAll, ops } from '../../lazy/index.js';
-import type { Data } from '../../lazy/index.js';
+import type { ComputeOptions, Data } from '../../lazy/index.js';
 import type { NDArray, Range } from '../../nd/index.js';
 import { countOf, startOf } from '../geometry/grid.js';
 import type { Box, Grid } from '../geometry/grid.js';
@@ -102,9 +102,9 @@ export async function computeScalingsAsync(
   grid: Grid,
   box: Box,
   method: Method,
-  signal?: AbortSignal,
+  options: ComputeOptions,
 ): Promise<Scalings> {
-  return toScalings(data, method, await computeAll(measure(data, grid, box, method), { signal }));
+  return toScalings(data, method, await computeAll(measure(data, grid, box, method), options));
 }
 
 /** Scalings in the form that the `normalize` option takes. */

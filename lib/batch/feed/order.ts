@@ -18,12 +18,15 @@ export interface Order {
 
 /** Ascending order, or any order at all under a `key`. */
 export function plainOrder(selection: Selection, key?: number): Order {
-  const permutation = key === undefined ? undefined : new Permutation(selection.length, key);
-  return {
-    length: selection.length,
-    cacheBytes: 0,
-    fill: (out, first) => selection.resolve(permutation?.fill(out, first) ?? countFrom(out, first)),
+  const { length, list } = selection;
+  const permutation = key === undefined ? undefined : new Permutation(length, key);
+  const fill: Order['fill'] = (out, first) => {
+    if (!permutation) return selection.resolve(countFrom(out, first));
+    return list
+      ? permutation.fill(out, first, list)
+      : selection.fromBox(permutation.fill(out, first));
   };
+  return { length, cacheBytes: 0, fill };
 }
 
 /** Blocks whose tiles are in memory together, and whose patches are mixed. */

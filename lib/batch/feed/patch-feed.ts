@@ -1,6 +1,7 @@
 import { DTypeError, NameError, checkChoice, checkNumber } from '../../base/index.js';
 import { DataArray, Variable } from '../../labeled/index.js';
 import type { Labeled, Shaped, Variables } from '../../labeled/index.js';
+import type { ComputeOptions } from '../../lazy/index.js';
 import { NDArray, asarray, elementType, floatFor, isFloat, isReal } from '../../nd/index.js';
 import { packedStrides, promoteTypes } from '../../nd/index.js';
 import type { DType, ElementType } from '../../nd/index.js';
@@ -100,10 +101,10 @@ export class PatchFeed {
     return (this.scalings = computeScalings(this.data, this.grid, this.box, this.scalings));
   }
 
-  async prepareAsync(signal?: AbortSignal): Promise<Scalings> {
+  async prepareAsync(options: ComputeOptions): Promise<Scalings> {
     if (typeof this.scalings !== 'string') return this.scalings;
     const { data, grid, box } = this;
-    return (this.scalings = await computeScalingsAsync(data, grid, box, this.scalings, signal));
+    return (this.scalings = await computeScalingsAsync(data, grid, box, this.scalings, options));
   }
 
   /** Writes a batch into the packed `out`. `indices` must not change afterwards. */

@@ -1,4 +1,27 @@
-import { ignore } from './chunk-cache.js';
+export function ignore(): void {}
+
+/** Runs jobs a few at a time, roughly in the order given. */
+export class Lanes {
+  private readonly ends: Promise<void>[];
+  private started = 0;
+
+  constructor(count: number) {
+    this.ends = Array.from({ length: count }, () => Promise.resolve());
+  }
+
+  /** A failure goes to the caller, and does not hold up later jobs. */
+  run<T>(job: () => Promise<T>): Promise<T> {
+    const lane = this.started++ % this.ends.length;
+    const result = this.ends[lane].then(job);
+    this.ends[lane] = result.then(ignore, ignore);
+    return result;
+  }
+
+  /** Resolves when the jobs given so far have ended. */
+  async idle(): Promise<void> {
+    await Promise.all(this.ends);
+  }
+}
 
 /** Settles as `work` does, or rejects as soon as `signal` aborts. */
 export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {

@@ -1,10 +1,10 @@
 import { DTypeError, product } from '../../base/index.js';
 import { Variable } from '../../labeled/index.js';
 import type { Labeled } from '../../labeled/index.js';
-import { isLazy, ops } from '../../lazy/index.js';
+import { isLazy } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { DTYPES, isReal, showType } from '../../nd/index.js';
-import type { DType, NDArray } from '../../nd/index.js';
+import type { DType, NDArray, Range } from '../../nd/index.js';
 import type { TiledInput } from '../geometry/blocks.js';
 import { boxShape } from '../geometry/grid.js';
 import type { Grid } from '../geometry/grid.js';
@@ -94,11 +94,11 @@ export class Source implements TiledInput {
   }
 
   /** The part of the data behind a tile, and a name for it that is the same under any grid. */
-  tile(number: number): { key: string; read: () => Data } {
+  tile(number: number): { key: string; ranges: Range[] } {
     const box = tileBox(this.tiling, number);
     const own = this.dims.map((dim) => box[this.grid.axes.findIndex((axis) => axis.dim === dim)]);
     const ranges = own.map(([start, stop]) => ({ start, length: stop - start, step: 1 }));
-    return { key: own.join(), read: () => ops.index(this.data, ranges) };
+    return { key: own.join(), ranges };
   }
 
   /** A loaded tile with every dim of the grid. */

@@ -1,4 +1,5 @@
 import type { ByName, DataArray } from '../../labeled/index.js';
+import type { Executor } from '../../lazy/index.js';
 import { offThread } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { ONLY_PATCH, spanningGrid } from '../geometry/grid.js';
@@ -7,12 +8,13 @@ import type { Selection } from '../geometry/selection.js';
 import type { Patches } from '../patches.js';
 import { Augmentation } from './augment.js';
 import type { AugmentOptions } from './augment.js';
-import { NOTHING_FETCHED, ignore } from './chunk-cache.js';
+import { NOTHING_FETCHED } from './chunk-cache.js';
 import type { ChunkCache, Fetched } from './chunk-cache.js';
 import { alignPatches, toGroup } from './inputs.js';
 import { toNormalize } from './normalize.js';
 import { PatchFeed } from './patch-feed.js';
 import type { FeedOptions } from './patch-feed.js';
+import { ignore } from './prefetch.js';
 import { distinctLazy } from './source.js';
 import type { Source } from './source.js';
 
@@ -43,11 +45,12 @@ export interface Supply {
   readonly selection: Selection;
   /** Those of the first input, if each number stands for one of them. */
   readonly patches: Patches | undefined;
+  readonly sources: readonly Source[];
   readonly lazySources: readonly Source[];
   readonly isAsync: boolean;
   readonly augmentation: Augmentation | undefined;
   /** Computes what normalising needs. Resolves with it, in the form that `normalize` takes. */
-  prepare(signal?: AbortSignal): Promise<{ x: unknown; y?: unknown }>;
+  prepare(signal?: AbortSignal, executor?: Executor): Promise<{ x: unknown; y?: unknown }>;
   build(request: BatchRequest): Pair;
   buildAsync(request: BatchRequest, cache: ChunkCache): Promise<Pair>;
 }
@@ -76,7 +79,7 @@ export class PatchSupply implements Supply {
   readonly augmentation: Augmentation | undefined;
   /** The inputs' feeds, and then the targets' if there are any. */
   readonly sides: readonly Feeds[];
-  private readonly sources: readonly Source[];
+  readonly sources: readonly Source[];
 
   constructor(x: unknown, y: unknown, options: SupplyOptions) {
     const groups = [toGroup(x, 'the input'), ...(y === undefined ? [] : [toGroup(y, 'y')])];
@@ -107,9 +110,11 @@ export class PatchSupply implements Supply {
     return this.lazySources.length > 0;
   }
 
-  async prepare(signal?: AbortSignal): Promise<{ x: unknown; y?: unknown }> {
+  async prepare(signal?: AbortSignal, executor?: Executor): Promise<{ x: unknown; y?: unknown }> {
     const sides = this.sides.map(async (feeds) => {
-      const all = await Promise.all([...feeds.values()].map((feed) => feed.prepareAsync(signal)));
+      const all = await Promise.all(
+        [...feeds.values()].map((feed) => feed.prepareAsync({ signal, executor })),
+      );
       return byName(feeds, all.map(toNormalize));
     });
     const [x, y] = await Promise.all(sides);

@@ -5,7 +5,7 @@ import { ArgumentError, XbatchError, checkFunction, expected } from '../../base/
 import { Labeled } from '../../labeled/index.js';
 import { isLazy } from '../../lazy/index.js';
 import { astype } from '../../nd/index.js';
-import { hasLazyData, loadCopy } from '../choose/predicate.js';
+import { hasLazyData, loadCopy } from '../loading.js';
 import { Fingerprint } from '../fingerprint.js';
 import type { Patchable } from '../patches.js';
 import type { BatchSchema } from './schema.js';

@@ -4,7 +4,7 @@ import { Labeled } from '../../labeled/index.js';
 import type { ByName } from '../../labeled/index.js';
 import { resolvePosition } from '../../nd/index.js';
 import type { Slice } from '../../nd/index.js';
-import { hasLazyData, loadCopy } from '../choose/predicate.js';
+import { hasLazyData, loadCopy, readyToCut } from '../loading.js';
 import { prefetched } from '../feed/prefetch.js';
 import { makeGrid } from '../geometry/grid.js';
 import type { Cut } from '../geometry/grid.js';
@@ -118,8 +118,8 @@ export class BatchGenerator<T extends Labeled = Patchable>
   async getAsync(i: number): Promise<T> {
     const batch = resolvePosition(i, this.length, 'the batches');
     const make = async (): Promise<T> => {
-      const cells = cellsOfBatch(this.ds, this.schema, batch);
       const loads = this.preloadBatch || this.cache;
+      const cells = cellsOfBatch(loads ? await readyToCut(this.ds) : this.ds, this.schema, batch);
       return assembleBatch(loads ? await loadCopy(cells) : cells, this.schema, batch);
     };
     return this.cache ? this.cache.getAsync(batch, make) : make();

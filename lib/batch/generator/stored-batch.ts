@@ -10,7 +10,7 @@ import { DataArray, Dataset, Variable, isDataArray } from '../../labeled/index.j
 import type { Attrs, Labeled } from '../../labeled/index.js';
 import { asarray } from '../../nd/index.js';
 import type { ElementType, NDArray } from '../../nd/index.js';
-import { loadCopy } from '../choose/predicate.js';
+import { loadCopy } from '../loading.js';
 
 interface StoredVariable {
   readonly name: string;

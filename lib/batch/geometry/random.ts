@@ -1,11 +1,12 @@
 // Everything here is a pure function of a key and a position, so that any stretch of an epoch can be
 // produced without the ones before it.
 import { checkInteger } from '../../base/index.js';
+import { callForResult } from '../../nd/index.js';
 
 const TWO_32 = 2 ** 32;
 // A Feistel network over a handful of numbers reaches too few of their orders.
 const TABLE_LIMIT = 1024;
-const ROUND_PAIRS = 3;
+const ROUNDS = 6;
 
 function mix(bits: number): number {
   bits = Math.imul(bits ^ (bits >>> 16), 0x21f0aaad);
@@ -40,17 +41,13 @@ export function checkSeed(seed: unknown): number {
 /** A seeded order of the numbers below `length`, in constant memory. */
 export class Permutation {
   private readonly table: Uint16Array | undefined;
-  private readonly keys: Int32Array;
-  private readonly rows: number;
-  private readonly columns: number;
+  private readonly keys: number[];
 
   constructor(
     readonly length: number,
     key: number,
   ) {
-    this.keys = Int32Array.from({ length: 2 * ROUND_PAIRS }, (_, round) => absorb(key, round));
-    this.columns = Math.ceil(Math.sqrt(length));
-    this.rows = Math.ceil(length / this.columns);
+    this.keys = Array.from({ length: ROUNDS }, (_, round) => randomBits(key, round));
     if (length > TABLE_LIMIT) return;
     const table = (this.table = new Uint16Array(length));
     for (let i = 1; i < length; i++) {
@@ -60,36 +57,13 @@ export class Permutation {
     }
   }
 
-  /** Fills `out` with the numbers from position `first` on. */
-  fill(out: Float64Array, first: number): Float64Array {
-    if (this.table) out.set(this.table.subarray(first, first + out.length));
-    else this.encipher(out, first);
+  /** Fills `out` with the numbers from position `first` on, or with the entries of `list` at them. */
+  fill(out: Float64Array, first: number, list?: Float64Array): Float64Array {
+    const { table } = this;
+    if (!table) callForResult('permute', [out, first, this.length, this.keys, list ?? null]);
+    else
+      for (let i = 0; i < out.length; i++)
+        out[i] = list ? list[table[first + i]] : table[first + i];
     return out;
-  }
-
-  /**
-   * Sees a number as a cell of a near-square table, and shifts its row by a hash of its column and
-   * its column by a hash of its row. The few cells past `length` go round again.
-   */
-  private encipher(out: Float64Array, first: number): void {
-    const { keys, length } = this;
-    const [rows, columns] = [this.rows | 0, this.columns | 0];
-    const [rowScale, columnScale] = [rows / 2 ** 31, columns / 2 ** 31];
-    for (let i = 0; i < out.length; i++) {
-      let value = first + i;
-      let row = Math.floor(value / columns) | 0;
-      let column = (value - row * columns) | 0;
-      do {
-        for (let round = 0; round < 2 * ROUND_PAIRS; round += 2) {
-          row = (row + (((mix(column ^ keys[round]) >>> 1) * rowScale) | 0) - rows) | 0;
-          row = (row + ((row >> 31) & rows)) | 0;
-          column =
-            (column + (((mix(row ^ keys[round + 1]) >>> 1) * columnScale) | 0) - columns) | 0;
-          column = (column + ((column >> 31) & columns)) | 0;
-        }
-        value = row * columns + column;
-      } while (value >= length);
-      out[i] = value;
-    }
   }
 }

@@ -1,7 +1,7 @@
 import { product } from '../../base/index.js';
 import { asarray, binary, broadcastTo, call, contiguous, empty } from '../../nd/index.js';
-import { expandDims, full, reshape, transpose, zeros } from '../../nd/index.js';
-import type { NDArray } from '../../nd/index.js';
+import { expandDims, full, index, reshape, slice, transpose, zeros } from '../../nd/index.js';
+import type { NDArray, Slice } from '../../nd/index.js';
 import { boxShape, kernelAxes, wholeAxis } from '../geometry/grid.js';
 import type { Box, Grid } from '../geometry/grid.js';
 import { joinLists } from '../geometry/selection.js';
@@ -67,6 +67,23 @@ function packRows(array: NDArray, shape: readonly number[]): NDArray {
   return broadcastTo(contiguous(broadcastTo(array, array.shape.with(-1, shape.at(-1)!))), shape);
 }
 
+/** The run of equal values around the middle of a list. */
+function plateau(list: Float64Array): { height: number; range: Box[number] } {
+  let [start, stop] = [list.length >> 1, list.length >> 1];
+  const height = list[start];
+  while (start > 0 && list[start - 1] === height) start--;
+  while (stop < list.length && list[stop] === height) stop++;
+  return { height, range: [start, stop] };
+}
+
+/** The parts of an array that lie outside a box, as keys for `index`. */
+function around(box: Box): Slice<number>[][] {
+  const inside = box.map(([start, stop]) => slice(start, stop));
+  return box.flatMap(([start, stop], a) =>
+    [slice(0, start), slice(stop, null)].map((side) => [...inside.slice(0, a), side]),
+  );
+}
+
 /** One region of the result, made from the patches that touch it. */
 export class Canvas {
   private readonly box: Box;
@@ -108,20 +125,27 @@ export class Canvas {
    */
   finish(regular: boolean): NDArray {
     const { sums, blender } = this;
-    const one = full([], 1, blender.sumType);
-    let divisors = [this.totals ?? one, one];
-    if (!this.totals) {
-      divisors =
-        regular && blender.weights.profiles ? this.separableWeights() : [this.addedWeights(), one];
-    }
-    const [a, b] = divisors.map((weights) => broadcastTo(asarray(weights, sums.dtype), sums.shape));
     const out = sums.dtype === blender.type ? sums : empty(sums.shape, blender.type);
-    call('divideByWeights', [sums, a, b, out]);
+    const { divisors, core } =
+      regular && !this.totals && blender.weights.profiles
+        ? this.separableWeights()
+        : { divisors: [this.totals ?? this.addedWeights(), full([], 1)], core: undefined };
+    const arrays = [
+      sums,
+      ...divisors.map((d) => broadcastTo(asarray(d, sums.dtype), sums.shape)),
+      out,
+    ];
+    for (const keys of core && out === sums ? around(core) : [[]]) {
+      call(
+        'divideByWeights',
+        arrays.map((array) => index(array, keys)),
+      );
+    }
     return reshape(out, boxShape(this.region));
   }
 
-  /** The total weights as a factor for each row and one for each column. */
-  private separableWeights(): NDArray[] {
+  /** The total weights as a factor for each row and one for each column, and a box in which they are 1. */
+  private separableWeights(): { divisors: NDArray[]; core: Box | undefined } {
     const { grid, crop, weights, factor } = this.blender;
     const lists = grid.axes.map((axis, a) =>
       axis.role === 'whole'
@@ -130,7 +154,12 @@ export class Canvas {
     );
     const folded = grid.counts.filter((_, slot) => !grid.axes.some((axis) => axis.slot === slot));
     const rows = outerProduct(lists.with(-1, undefined), factor * product(folded));
-    return [rows, asarray(lists.at(-1) ?? Float64Array.of(1))];
+    const plateaus = lists.map((list, a) =>
+      list ? plateau(list) : { height: 1, range: [0, this.sums.shape[a]] as const },
+    );
+    const height = factor * product([...folded, ...plateaus.map((level) => level.height)]);
+    const divisors = [rows, asarray(lists.at(-1) ?? Float64Array.of(1))];
+    return { divisors, core: height === 1 ? plateaus.map(({ range }) => range) : undefined };
   }
 
   /** The total weights cell by cell, once for all the positions of an axis that is not cut. */

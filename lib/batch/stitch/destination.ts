@@ -9,8 +9,7 @@ import { Dataset, isDataArray, sizesRecord } from '../../labeled/index.js';
 import type { Shaped, Variable } from '../../labeled/index.js';
 import type { Data } from '../../lazy/index.js';
 import type { DType, NDArray } from '../../nd/index.js';
-import { loadCopy } from '../choose/predicate.js';
-import { ignore } from '../feed/chunk-cache.js';
+import { ignore } from '../feed/prefetch.js';
 import { Fingerprint } from '../fingerprint.js';
 import type { Patchable } from '../patches.js';
 import { readTensor } from '../tensors.js';
@@ -61,7 +60,7 @@ async function digest({ patches, options, name }: StitchPlan): Promise<string> {
     LAYOUT_OPTIONS.map((option) => options[option]),
   ]);
   for (const end of patches.length > 0 ? [0, -1] : []) {
-    for (const values of print.addStructure(await loadCopy(patches.get(end))))
+    for (const values of print.addStructure(await patches.getAsync(end)))
       await print.addValues(values);
   }
   return String(print);

@@ -21,7 +21,7 @@ export interface ReconstructorOptions extends StitchOptions, StreamOptions {}
 export const RECONSTRUCTOR_OPTIONS = [...STITCH_OPTIONS, ...STREAM_OPTIONS];
 
 /** The patches that give the result its geometry, each once: those of the first input. */
-function patchesOf(input: BatchInput): Patches {
+export function patchesOf(input: BatchInput): Patches {
   const source = input instanceof IterableDataset ? input.x : input;
   const group = toGroup(
     source instanceof BatchGenerator ? source.toPatches() : source,

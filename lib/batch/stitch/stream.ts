@@ -4,14 +4,14 @@ import { checkFlag, checkInteger, expected, getOwn, product } from '../../base/i
 import { entriesOf, unknownName } from '../../labeled/index.js';
 import type { ByName } from '../../labeled/index.js';
 import type { NDArray } from '../../nd/index.js';
-import { ignore } from '../feed/chunk-cache.js';
+import { Lanes, ignore } from '../feed/prefetch.js';
 import { sourcesOf } from '../feed/source.js';
 import type { Grid } from '../geometry/grid.js';
 import { joinLists } from '../geometry/selection.js';
 import type { Selection } from '../geometry/selection.js';
 import { evenBounds, tileBox, tileCounts, touchedTiles } from '../geometry/tiles.js';
 import type { Tiling } from '../geometry/tiles.js';
-import { hasLazyData } from '../choose/predicate.js';
+import { hasLazyData } from '../loading.js';
 import type { Patchable, Patches } from '../patches.js';
 import type { Assembly } from './assembly.js';
 import { Canvas } from './canvas.js';
@@ -34,9 +34,10 @@ export const STREAM_OPTIONS = ['to', 'chunks', 'overwrite'] as const;
 const [MIN_TILE_CELLS, MAX_TILE_CELLS] = [2 ** 16, 2 ** 20];
 // Finished tiles may wait this long in memory, so that writing overlaps with the model.
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
+const WRITES_AT_ONCE = 3;
 
 /** Tiles that follow the chunks of a lazy input, since its patches come chunk by chunk. */
-function chooseChunks(
+export function chooseChunks(
   { data, grid }: Patches,
   layout: OutputLayout,
   given: ByName<number>,
@@ -140,10 +141,11 @@ export class StreamAssembly implements Assembly {
   private readonly chunks: ByName<number>;
   private outputs: Map<string, TiledOutput> | undefined;
   private destination: Promise<Destination> | undefined;
-  /** Every write so far. It stays rejected after a failure. */
-  private writes: Promise<void> = Promise.resolve();
+  private readonly lanes = new Lanes(WRITES_AT_ONCE);
+  /** The writes that have not ended, oldest first. None of them rejects. */
+  private readonly queued = new Set<Promise<void>>();
   private queuedBytes = 0;
-  private failed = false;
+  private failure: { error: unknown } | undefined;
 
   constructor(
     private readonly plan: StitchPlan,
@@ -182,7 +184,11 @@ export class StreamAssembly implements Assembly {
 
   async flush(): Promise<void> {
     await this.destination;
-    if (this.failed || this.queuedBytes > MAX_QUEUED_BYTES) await this.writes;
+    for (const write of this.queued) {
+      if (this.queuedBytes <= MAX_QUEUED_BYTES) break;
+      await write;
+    }
+    if (this.failure) throw this.failure.error;
   }
 
   async finish(): Promise<Patchable> {
@@ -195,7 +201,8 @@ export class StreamAssembly implements Assembly {
           await this.flush();
         }
       }
-      await this.writes;
+      await this.lanes.idle();
+      await this.flush();
       return await destination.complete();
     } catch (error) {
       await this.abort();
@@ -204,7 +211,7 @@ export class StreamAssembly implements Assembly {
   }
 
   async abort(): Promise<void> {
-    await this.writes.catch(ignore);
+    await this.lanes.idle();
     await this.destination?.then((destination) => destination.abandon()).catch(ignore);
   }
 
@@ -232,10 +239,15 @@ export class StreamAssembly implements Assembly {
   private write(name: string, tile: number, values: NDArray): void {
     const start = tileBox(this.outputs!.get(name)!.tiling, tile).map(([first]) => first);
     this.queuedBytes += values.nbytes;
-    this.writes = this.writes.then(async () => {
-      await (await this.destination!).write(name, tile, start, values);
+    const write: Promise<void> = this.lanes.run(async () => {
+      try {
+        if (!this.failure) await (await this.destination!).write(name, tile, start, values);
+      } catch (error) {
+        this.failure ??= { error };
+      }
       this.queuedBytes -= values.nbytes;
+      this.queued.delete(write);
     });
-    this.writes.catch(() => (this.failed = true));
+    this.queued.add(write);
   }
 }

@@ -1,0 +1,41 @@
+#include "kernels/permutation.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/loop.h"
+
+namespace xb {
+
+void permute(const View& out, int64_t first, int64_t length, const std::vector<uint32_t>& keys,
+             const std::optional<View>& list) {
+  constexpr int64_t kRun = 512;
+  const int64_t width = static_cast<int64_t>(std::ceil(std::sqrt(static_cast<double>(length))));
+  const auto shift = active_permutation_kernels().shift;
+  const auto encipher = [&](uint32_t* rows, uint32_t* columns, int64_t count) {
+    for (size_t round = 0; round < keys.size(); round += 2) {
+      shift(rows, columns, count, keys[round], static_cast<uint32_t>(ceil_div(length, width)));
+      shift(columns, rows, count, keys[round + 1], static_cast<uint32_t>(width));
+    }
+  };
+  for (int64_t done = 0; done < out.shape[0]; done += kRun) {
+    const int64_t count = std::min(kRun, out.shape[0] - done);
+    uint32_t rows[kRun], columns[kRun];
+    for (int64_t i = 0, row = (first + done) / width, column = (first + done) % width; i < count;
+         i++) {
+      rows[i] = static_cast<uint32_t>(row);
+      columns[i] = static_cast<uint32_t>(column);
+      if (++column == width) column = 0, row++;
+    }
+    encipher(rows, columns, count);
+    for (int64_t i = 0; i < count; i++) {
+      // The few cells past the length go round again until they come back inside it.
+      while (rows[i] * width + columns[i] >= length) encipher(rows + i, columns + i, 1);
+      const int64_t number = rows[i] * width + columns[i];
+      out.as<double>()[(done + i) * out.strides[0]] =
+          list ? list->as<double>()[number * list->strides[0]] : static_cast<double>(number);
+    }
+  }
+}
+
+}  // namespace xb
