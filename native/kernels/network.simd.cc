@@ -59,7 +59,6 @@ struct Packed {
 };
 
 // A 64-bit key with its position beside it. Missing values have the greatest key.
-template <class T>
 struct Paired {
   Words ordered, place;
 
@@ -75,6 +74,7 @@ struct Paired {
     return {splat<int64_t>(INT64_MAX), splat(position)};
   }
 
+  template <class T>
   static XB_INLINE Paired make(const T* row, int64_t count, int64_t position) {
     const Vec<T> values = count == kWidth ? load(row) : load_first(row, count, T{});
     const Words raw = bit_cast<Words>(values + T{});
@@ -88,16 +88,15 @@ struct Paired {
 
   XB_INLINE Words key() const { return ordered; }
   XB_INLINE Words position() const { return place; }
-  XB_INLINE Mask<double> is_missing() const {
-    return kIsFloat<T> ? bit_cast<Mask<double>>(ordered == INT64_MAX) : Mask<double>{};
-  }
+  XB_INLINE Mask<double> is_missing() const { return bit_cast<Mask<double>>(ordered == INT64_MAX); }
 };
 
 XB_INLINE int64_t padded(int64_t length) { return (length + 7) / 8 * 8; }
 
 // Fills `ranks` in sorted order, and returns what `pct` divides by.
 template <class Item>
-XB_INLINE Doubles rank_sorted(const Item* items, int64_t length, Ranking ranking, Doubles* ranks) {
+Doubles rank_sorted(const Item* items, int64_t length, bool floats, Ranking ranking,
+                    Doubles* ranks) {
   const bool dense = ranking == Ranking::kDense;
   Doubles rank = {}, total = {}, here = {};
   for (int64_t i = 0; i < length; i++) {
@@ -108,8 +107,10 @@ XB_INLINE Doubles rank_sorted(const Item* items, int64_t length, Ranking ranking
     } else {
       rank = items[i].key() == items[i - 1].key() ? rank : fresh;
     }
-    total = items[i].is_missing() ? total : dense ? rank : here;
-    ranks[i] = items[i].is_missing() ? splat(kNaN<double>) : rank;
+    // An integer may have the key that marks a missing float.
+    const Mask<double> missing = floats ? items[i].is_missing() : Mask<double>{};
+    total = missing ? total : dense ? rank : here;
+    ranks[i] = missing ? splat(kNaN<double>) : rank;
   }
   if (ranking != Ranking::kAverage && ranking != Ranking::kMax) return total;
   // A second pass from the end finds where each run of ties stops.
@@ -140,7 +141,7 @@ void rank_lanes(const Block& from, int64_t length, int64_t width, Ranking rankin
       }
       continue;
     }
-    const Doubles total = rank_sorted(items, length, ranking, ranks);
+    const Doubles total = rank_sorted(items, length, kIsFloat<T>, ranking, ranks);
     for (int64_t i = 0; pct && i < length; i++) ranks[i] /= total;
     // Ranks return to their places within a packed strip, which fits the cache better than `to`.
     Doubles* strip = ranks + length;
@@ -156,9 +157,9 @@ void rank_lanes(const Block& from, int64_t length, int64_t width, Ranking rankin
 void rank(const Block& from, int64_t length, int64_t width, Ranking ranking, bool pct, double* to,
           void* memory) {
   const auto run = from.dtype == kFloat32   ? rank_lanes<Packed, float>
-                   : from.dtype == kFloat64 ? rank_lanes<Paired<double>, double>
-                   : from.dtype == kInt64   ? rank_lanes<Paired<int64_t>, int64_t>
-                                            : rank_lanes<Paired<uint64_t>, uint64_t>;
+                   : from.dtype == kFloat64 ? rank_lanes<Paired, double>
+                   : from.dtype == kInt64   ? rank_lanes<Paired, int64_t>
+                                            : rank_lanes<Paired, uint64_t>;
   run(from, length, width, ranking, pct, to, memory);
 }
 

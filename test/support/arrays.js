@@ -27,9 +27,12 @@ export function describeEachTarget(title, suite) {
   });
 }
 
-/** A seeded generator: `next()` in [0, 1), `int(low, high)` inclusive, `pick` and `shuffle`. */
+/**
+ * A seeded generator: `next()` in [0, 1), `int(low, high)` inclusive, `pick` and `shuffle`.
+ * XBATCH_TEST_SEED moves every seed, to search further.
+ */
 export function seeded(seed) {
-  let state = seed;
+  let state = seed + 7919 * Number(process.env.XBATCH_TEST_SEED ?? 0);
   const next = () => {
     state = (state + 0x9e3779b9) | 0;
     let bits = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
