@@ -3,6 +3,7 @@ import { checkNumber, checkOptions, expected, getOwn, setOwn } from '../base/ind
 import { Labeled, checkDims, dimEntries, isDataset, showSizes } from '../labeled/index.js';
 import { sizesRecord, unionShape } from '../labeled/index.js';
 import type { ByName, DataArray, Dataset, Names, Shaped } from '../labeled/index.js';
+import type { Executor, ModuleFunction } from '../lazy/index.js';
 import { resolvePosition } from '../nd/index.js';
 import { applyConditions, applyConditionsAsync, conditionsOf } from './choose/filter.js';
 import type { FilterOptions, RunOptions } from './choose/filter.js';
@@ -20,6 +21,7 @@ import type { Cut, Edge, Grid, PadMode } from './geometry/grid.js';
 import { checkSeed, keyOf } from './geometry/random.js';
 import { loadCopy, readyToCut } from './loading.js';
 import { Selection } from './geometry/selection.js';
+import { isUserFunction, loadFunction } from './remote/load.js';
 
 /** What patches are cut from. */
 export type Patchable = DataArray | Dataset;
@@ -134,14 +136,19 @@ export class Patches<T extends Labeled = Patchable> implements Iterable<T>, Asyn
 
   /** {@link filter} for lazy data, which is read a block at a time, or for an async function. */
   async filterAsync(
-    keep: FilterOptions | Predicate<T> | AsyncPredicate<T>,
-    options?: RunOptions,
+    keep: FilterOptions | Predicate<T> | AsyncPredicate<T> | ModuleFunction,
+    options?: RunOptions & { executor?: Executor },
   ): Promise<Patches<T>> {
-    const run = checkOptions(options, ['progress', 'signal'], 'filterAsync');
+    const run = checkOptions(options, ['progress', 'signal', 'executor'], 'filterAsync');
+    if (run.executor !== undefined) {
+      const { filterOnExecutor } = await import('./remote/filter.js');
+      const how = isUserFunction(keep) ? { fn: keep } : { conditions: keep };
+      return this.only(await filterOnExecutor(this as Patches<Labeled> as Patches, how, run));
+    }
     const { data, grid, selection } = this;
     return this.only(
-      typeof keep === 'function'
-        ? await applyPredicateAsync(data, grid, selection, keep, run)
+      isUserFunction(keep)
+        ? await applyPredicateAsync(data, grid, selection, await loadFunction(keep, 'filter'), run)
         : await applyConditionsAsync(conditionsOf(data, grid, keep), selection, run),
     );
   }

@@ -1,4 +1,5 @@
 import type { Progress } from '../base/index.js';
+import type { Executor } from '../lazy/index.js';
 import type { BatchInput } from './feed/open-supply.js';
 import type { LoaderOptions } from './loader-options.js';
 
@@ -11,6 +12,8 @@ export interface SaveOptions extends Pick<LoaderOptions, Feeding> {
   /** Replaces a store that is already there. */
   overwrite?: boolean;
   progress?: Progress;
+  /** Builds and writes the samples there. `progress` then counts tasks. */
+  executor?: Executor;
 }
 
 /**

@@ -82,19 +82,24 @@ export async function writeTrainingSet(
 ): Promise<void> {
   const known = [
     ...(['y', 'target', 'shuffle', 'seed', 'dtype', 'fillNan', 'normalize', 'cacheBytes'] as const),
-    ...(['signal', 'chunkSize', 'overwrite', 'progress'] as const),
+    ...(['signal', 'chunkSize', 'overwrite', 'progress', 'executor'] as const),
   ];
-  const { chunkSize, overwrite, progress, ...feeding } = checkOptions(
+  const { chunkSize, overwrite, progress, executor, ...feeding } = checkOptions(
     options,
     known,
     'savePatches',
   );
   const [target, replaces] = [localPath(path), checkFlag(overwrite, 'overwrite')];
-  const widest = arraysOf(await firstBatch(input, feeding)).map(
-    ([, a]) => a.size * DTYPES[a.dtype].bytes,
-  );
-  const fitting = Math.max(1, Math.floor(CHUNK_BYTES / Math.max(...widest)));
-  const batchSize = checkInteger(chunkSize ?? fitting, 'chunkSize', 1);
+  const chunkFor = (first: RawBatch): number => {
+    const widest = arraysOf(first).map(([, a]) => a.size * DTYPES[a.dtype].bytes);
+    const fitting = Math.max(1, Math.floor(CHUNK_BYTES / Math.max(...widest)));
+    return checkInteger(chunkSize ?? fitting, 'chunkSize', 1);
+  };
+  if (executor !== undefined) {
+    const { saveOnExecutor } = await import('./remote/save.js');
+    return saveOnExecutor(input, target, options!, chunkFor);
+  }
+  const batchSize = chunkFor(await firstBatch(input, feeding));
   const loader = new DataLoader(input, { ...feeding, batchSize, reuseBuffers: true });
   const total = loader.sampleCount;
   await mkdir(dirname(target), { recursive: true });

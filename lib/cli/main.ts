@@ -7,8 +7,9 @@ import { extract } from './commands/extract.js';
 import { info } from './commands/info.js';
 import { plot } from './commands/plot.js';
 import { predict } from './commands/predict.js';
+import { worker } from './commands/worker.js';
 
-const COMMANDS: Readonly<Record<string, Command>> = { info, plot, extract, predict };
+const COMMANDS: Readonly<Record<string, Command>> = { info, plot, extract, predict, worker };
 
 const COMMON_FLAGS: Readonly<Record<string, Flag>> = {
   json: { help: 'Print the result as JSON' },

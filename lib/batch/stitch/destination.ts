@@ -39,9 +39,9 @@ interface LogHeader {
 const LOG_NAME = '.xbatch-unfinished';
 const LOG_VERSION = 1;
 
-const isNetcdf = (path: string): boolean => /\.(nc4?|cdf)$/i.test(path);
+export const isNetcdf = (path: string): boolean => /\.(nc4?|cdf)$/i.test(path);
 const logOf = (path: string): string => join(localPath(path, 'to'), LOG_NAME);
-const storedName = (plan: StitchPlan, output: string): string =>
+export const storedName = (plan: StitchPlan, output: string): string =>
   output || (plan.name ?? 'prediction');
 
 /** A lazy array that only says what a file is to hold. */
@@ -99,7 +99,7 @@ async function readLog(path: string, plan: StitchPlan) {
   return { outputs: header.outputs, entries: entries.filter(Array.isArray) as number[][] };
 }
 
-async function openResult(path: string, plan: StitchPlan): Promise<Patchable> {
+export async function openResult(path: string, plan: StitchPlan): Promise<Patchable> {
   const dataset = await (isNetcdf(path) ? openDataset(path) : openZarr(path));
   const names = [...plan.blenders!.keys()];
   return names[0] === '' ? dataset.get(storedName(plan, '')) : dataset.pick(names);
@@ -145,7 +145,12 @@ function templateOf(plan: StitchPlan, outputs: readonly StoredOutput[]): Dataset
     const layout = { dims: axes.map(({ dim }) => dim), shape: axes.map(({ length }) => length) };
     return [name, placeholder(layout, type, chunks)];
   });
-  const result = plan.label(new Map(arrays));
+  return storedDataset(plan, new Map(arrays));
+}
+
+/** The labeled result as a file holds it. */
+export function storedDataset(plan: StitchPlan, arrays: ReadonlyMap<string, Data>): Dataset {
+  const result = plan.label(arrays);
   if (!isDataArray(result)) return result;
   const variables = new Map<string, Variable>([[storedName(plan, ''), result.variable]]);
   return Dataset.unchecked(variables, result.coordVariables);

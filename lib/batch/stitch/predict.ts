@@ -1,8 +1,9 @@
-import { ArgumentError, checkFlag, checkFunction, checkInteger } from '../../base/index.js';
+import { ArgumentError, checkFlag, checkInteger } from '../../base/index.js';
 import { checkOptions, startProgress } from '../../base/index.js';
 import type { Progress } from '../../base/index.js';
 import { isDataArray } from '../../labeled/index.js';
 import type { DataArray } from '../../labeled/index.js';
+import type { Executor, ModuleFunction } from '../../lazy/index.js';
 import { runEpochAsync } from '../feed/epoch.js';
 import type { Epoch } from '../feed/epoch.js';
 import { openSupply } from '../feed/open-supply.js';
@@ -12,6 +13,7 @@ import type { FeedOptions } from '../feed/patch-feed.js';
 import { checkAsyncSettings } from '../loader-options.js';
 import type { ArraysOf } from '../loader-options.js';
 import type { Patchable } from '../patches.js';
+import { loadFunction } from '../remote/load.js';
 import { disposeTensors } from '../tensors.js';
 import type { ModelOutput } from '../tensors.js';
 import { RECONSTRUCTOR_OPTIONS, Reconstructor } from './reconstructor.js';
@@ -32,11 +34,13 @@ export interface PredictOptions extends ReconstructorOptions, FeedOptions {
   /** Counts patches. */
   progress?: Progress;
   signal?: AbortSignal;
+  /** Runs the model there, a tile of the result at a time. `progress` then counts tiles. */
+  executor?: Executor;
 }
 
 const OWN_OPTIONS = [
   ...(['dtype', 'fillNan', 'normalize', 'batchSize', 'prefetch', 'reuseBuffers'] as const),
-  ...(['cacheBytes', 'progress', 'signal'] as const),
+  ...(['cacheBytes', 'progress', 'signal', 'executor'] as const),
 ];
 
 /**
@@ -45,11 +49,15 @@ const OWN_OPTIONS = [
  */
 export async function predictOnArray<X extends BatchInput, Result extends Patchable = DataArray>(
   input: X,
-  model: Model<ArraysOf<X>>,
+  model: Model<ArraysOf<X>> | ModuleFunction,
   options?: PredictOptions,
 ): Promise<Result> {
   const given = checkOptions(options, [...RECONSTRUCTOR_OPTIONS, ...OWN_OPTIONS], 'predictOnArray');
-  checkFunction(model, 'model');
+  if (given.executor !== undefined) {
+    const { predictOnExecutor } = await import('../remote/predict.js');
+    return (await predictOnExecutor(input, model, given)) as Result;
+  }
+  const predict = await loadFunction(model, 'model');
   const settings = checkAsyncSettings(given);
   const batchSize = checkInteger(given.batchSize ?? 32, 'batchSize', 1);
   const reuseBuffers = checkFlag(given.reuseBuffers, 'reuseBuffers');
@@ -69,7 +77,7 @@ export async function predictOnArray<X extends BatchInput, Result extends Patcha
   try {
     for await (const { x, indices } of runEpochAsync(epoch, settings)) {
       const { dims, shape } = isDataArray(x) ? x : Object.values(x)[0];
-      const output = await model(x as ArraysOf<X>);
+      const output = await predict(x as ArraysOf<X>);
       try {
         reconstructor.addFor(indices, output, { dims: dims.slice(1), shape: shape.slice(1) });
       } finally {

@@ -72,7 +72,8 @@ export function checkBlock(
   if (!sameList(block.shape, shape)) {
     throw new ShapeError(`${maker} gave shape ${showShape(block.shape)}, not ${showShape(shape)}`);
   }
-  if (block.type !== type) {
+  // A type from a plan's JSON is a copy of the shared one.
+  if (block.type !== nd.elementType(type)) {
     throw new DTypeError(`${maker} gave ${nd.showType(block.type)}, not ${nd.showType(type)}`);
   }
   return block;
