@@ -1,4 +1,5 @@
 // The build in a checkout: skipped when nothing changed, and incremental where CMake is installed.
+// XBATCH_BUILDER=gyp builds as users do.
 import { createHash } from 'node:crypto';
 import {
   copyFileSync,
@@ -34,7 +35,7 @@ export function buildIfStale() {
   const wanted = fingerprint();
   if (existsSync(addon) && existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
   console.error('Building the native addon ...');
-  if (hasCmake()) {
+  if (process.env.XBATCH_BUILDER !== 'gyp' && hasCmake()) {
     const built = buildWithCmake('build-dev', { XBATCH_WERROR: process.env.CI ? 'ON' : 'OFF' });
     mkdirSync(release, { recursive: true });
     // Writing over the old file in place would crash a process that has it loaded.

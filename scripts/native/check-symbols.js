@@ -5,11 +5,10 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './settings.js';
 
-const folder = join(root, 'build-dev');
-const objects = readdirSync(folder, { recursive: true }).filter((file) =>
-  /avx\d+\.dir.*\.o$/.test(file),
-);
-if (objects.length === 0 && process.arch === 'x64') throw new Error('Run npm run build first');
+// Takes the build folder: build for node-gyp, or build-dev for CMake.
+const folder = join(root, process.argv[2] ?? 'build-dev');
+const objects = readdirSync(folder, { recursive: true }).filter((file) => /avx\d+[./].*\.o$/.test(file));
+if (objects.length === 0 && process.arch === 'x64') throw new Error(`No objects in ${folder}`);
 
 for (const object of objects) {
   const [target] = object.match(/avx\d+/);
