@@ -212,8 +212,14 @@ import { hasRedis, runCli, startRedis, startWorker, stopAll, until } from './sup
       module(join(root, 'gain.mjs'), `export default ${gain};`);
       expect((await run(inside)).values).toEqual(memory.mul(gain).values);
     }
+    module(join(root, 'gain.mjs'), 'export default 4;');
+    const sibling = module(
+      join(root, 'sibling.mjs'),
+      "import gain from './gain.mjs'; export default (x) => x.add(gain);",
+    );
+    expect((await run(sibling)).values).toEqual(memory.add(4).values);
     expect(await worker.stop('SIGTERM')).toEqual([0, null]);
-    expect(worker.output).toContain('Stopped after 16 tasks');
+    expect(worker.output).toContain('Stopped after 24 tasks');
     await bare.stop();
   });
 

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import * as xb from 'xbatch';
 import { connect } from 'xbatch/cluster';
 import { scratchFolder } from '../support/resources.js';
-import { contents, field, hiddenIn, stored, traced, tracer } from './fixtures.js';
+import { contents, field, fn, hiddenIn, stored, traced, tracer } from './fixtures.js';
 import { hasRedis, launch, startRedis, startWorker, stopAll, until } from './support.js';
 
 const CLIENT = fileURLToPath(new URL('./client.js', import.meta.url));
@@ -148,6 +148,39 @@ const CLIENT = fileURLToPath(new URL('./client.js', import.meta.url));
     for (const name of hiddenIn(home)) rmSync(at(name), { recursive: true });
     await start({ executor: await another() });
     expect(await written('d.zarr')).toEqual(await local());
+  });
+
+  test('continues an append, and a prediction', async () => {
+    const [appending, predicting] = [tracer(at('appending')), tracer(at('predicting'))];
+    await stored(memory, at('f.zarr'));
+    const append = (options) =>
+      xb.toZarr(traced(sst, appending, [6, 7]), at('f.zarr'), { appendDim: 'time', ...options });
+    await interrupt(appending, append);
+    expect(await written('f.zarr')).toEqual(await contents(memory));
+    await append({ executor: await another() });
+    expect(await written('f.zarr')).toEqual(
+      await contents(xb.concat([memory, memory.mul(2).add(1)], 'time')),
+    );
+    expect([callsAt(appending, 1).length, hiddenIn(at('f.zarr'))]).toEqual([1, []]);
+
+    const cut = (data) =>
+      xb.patches(data, { size: { y: 64, x: 128 }, overlap: { y: 32 }, along: 'time' });
+    // Large enough for the time steps to be read one by one.
+    const large = field({ y: 256, x: 256 });
+    const input = await stored(large, at('large.zarr'));
+    const predict = (options) =>
+      xb.predictOnArray(cut(traced(input, predicting, [6, 7])), fn('model'), {
+        to: at('g.zarr'),
+        chunks: { time: 1 },
+        ...options,
+      });
+    await interrupt(predicting, predict);
+    const before = callsAt(predicting, 1).length;
+    const result = await predict({ executor: await another() });
+    expect(await contents(result)).toEqual(
+      await contents(await xb.predictOnArray(cut(large.mul(2).add(1)), fn('model'))),
+    );
+    expect(callsAt(predicting, 1)).toHaveLength(before);
   });
 
   test('fails if Redis stays away, and is continued once it is back', async () => {

@@ -3,9 +3,9 @@ import { asFileError } from '../../io/index.js';
 import type { Execution, Executor } from '../../lazy/index.js';
 import { ClusterError } from '../protocol.js';
 import { loadBullMq } from '../redis.js';
-import { checkSettings } from './options.js';
 import type { ConnectOptions } from './options.js';
 import { runJob } from './run.js';
+import { checkSettings } from './settings.js';
 import { removeAbandoned } from './workspace.js';
 
 /** Runs plans on the workers of a queue. It holds a connection only while a job runs. */

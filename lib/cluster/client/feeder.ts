@@ -5,7 +5,7 @@ import { ClusterError, PROTOCOL_VERSION, servedKey } from '../protocol.js';
 import type { Failure } from '../protocol.js';
 import { Outage, pause } from './link.js';
 import type { Link } from './link.js';
-import type { Settings } from './options.js';
+import type { Settings } from './settings.js';
 import type { Workspace } from './workspace.js';
 
 const [MIN_POLL_MS, MAX_POLL_MS, CHECK_MS, BACKOFF_MS] = [2, 100, 250, 200];

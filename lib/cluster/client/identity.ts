@@ -1,5 +1,5 @@
 // Two runs are the same job if they have the same plan, arrays, code and input files.
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Fingerprint } from '../../batch/fingerprint.js';
@@ -10,23 +10,19 @@ import type { SourceParams } from '../../lazy/nodes/source.js';
 import type { NDArray } from '../../nd/index.js';
 import { addressesIn, codeVersion } from '../job/code.js';
 import type { JobRecord } from '../job/folder.js';
-import type { Settings } from './options.js';
-
-const STATS_AT_ONCE = 32;
+import type { Settings } from './settings.js';
+import { REQUESTS_AT_ONCE, filesBelow, isDraft } from './walk.js';
 
 /** Adds the name, size and time of every file below `folder`. */
-async function addFiles(print: Fingerprint, folder: string): Promise<void> {
-  const names = ((await readdir(folder).catch(ignoreAbsent)) ?? []).sort();
-  const visible = names.filter((name) => !name.endsWith('.partial'));
-  const versions: (string | undefined)[] = visible.map(() => '');
-  await forEachLimited(visible.keys(), STATS_AT_ONCE, async (at) => {
-    const stats = await stat(join(folder, visible[at]), { bigint: true }).catch(ignoreAbsent);
-    versions[at] = stats?.isDirectory() ? undefined : `${stats?.size}/${stats?.ctimeNs}`;
+async function addFiles(print: Fingerprint, folder: string, signal?: AbortSignal): Promise<void> {
+  const files = (await filesBelow(folder)).filter((path) => !isDraft(path));
+  const versions = files.map(() => '');
+  await forEachLimited(files.keys(), REQUESTS_AT_ONCE, async (at) => {
+    signal?.throwIfAborted();
+    const stats = await stat(files[at], { bigint: true }).catch(ignoreAbsent);
+    versions[at] = `${files[at]} ${stats?.size} ${stats?.ctimeNs}`;
   });
-  print.add(JSON.stringify([visible, versions]));
-  for (const [at, name] of visible.entries()) {
-    if (versions[at] === undefined) await addFiles(print, join(folder, name));
-  }
+  print.add(versions);
 }
 
 /**
@@ -57,9 +53,6 @@ export async function identify(
   const folders = [...stored, ...changed].flatMap(({ store, path }) =>
     store.kind === 'folder' ? [...store.overlays, store.root].map((root) => join(root, path)) : [],
   );
-  for (const folder of new Set(folders)) {
-    signal?.throwIfAborted();
-    await addFiles(print, folder);
-  }
+  for (const folder of new Set(folders)) await addFiles(print, folder, signal);
   return String(print);
 }

@@ -6,7 +6,7 @@ import type { Redis } from 'ioredis';
 import { ClusterError, HEARTBEAT_LIFE_MS, HEARTBEAT_MS, KEY_PREFIX } from '../protocol.js';
 import type { TaskMessage } from '../protocol.js';
 import { loadBullMq } from '../redis.js';
-import type { Settings } from './options.js';
+import type { Settings } from './settings.js';
 
 const [COMMAND_MS, RETRY_MS, WITHDRAW_MS] = [5000, 100, 5000];
 const STATES = ['wait', 'delayed', 'active', 'completed', 'failed'] as const;

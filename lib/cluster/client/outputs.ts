@@ -1,7 +1,7 @@
 // Where workers put a plan's outputs, and how those reach the places that the plan asked for.
 // toZarr stages its chunks under a random name, which a restarted client would not find again. So
 // workers write to a holding beside it, and the client renames that at the end.
-import { cp, mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { cp, mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf } from '../../io/index.js';
 import { forEachLimited } from '../../io/files/tasks.js';
@@ -15,6 +15,7 @@ import { product, unravel } from '../../base/index.js';
 import { copyInto, index } from '../../nd/index.js';
 import { exists } from '../job/folder.js';
 import type { JobFolder } from '../job/folder.js';
+import { filesBelow, isDraft } from './walk.js';
 
 const BLOCKS_AT_ONCE = 4;
 
@@ -23,17 +24,8 @@ export function stagingOf(path: string): string | undefined {
   return /^.*[\\/]\.[^\\/]*\.[\da-f]{12}\.partial(\.d)?(?=$|[\\/])/s.exec(path)?.[0];
 }
 
-/** Removes the drafts of chunks that a dead worker was writing. */
-async function removeDrafts(folder: string): Promise<void> {
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) await removeDrafts(path);
-    else if (entry.name.endsWith('.partial')) await rm(path, { force: true });
-  }
-}
-
 async function move(from: string, to: string): Promise<void> {
-  await removeDrafts(from);
+  for (const draft of (await filesBelow(from)).filter(isDraft)) await rm(draft, { force: true });
   await mkdir(dirname(to), { recursive: true });
   await rename(from, to).catch((thrown) => {
     if (codeOf(thrown) !== 'EXDEV') throw thrown;

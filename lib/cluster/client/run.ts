@@ -8,7 +8,7 @@ import { packParcel } from '../job/parcel.js';
 import { Feeder } from './feeder.js';
 import { identify } from './identity.js';
 import { Link, Outage } from './link.js';
-import type { Settings } from './options.js';
+import type { Settings } from './settings.js';
 import { Outputs } from './outputs.js';
 import { Workspace, recordOf } from './workspace.js';
 

@@ -44,11 +44,14 @@ async function admit(module: unknown, root: string | undefined): Promise<string>
 }
 
 async function admitModules(record: JobRecord, root: string | undefined): Promise<void> {
-  for (const address of addressesIn(record)) {
+  const addresses = addressesIn(record);
+  // All of them, since a module that is new here may share a changed import with an old one.
+  for (const [path, version] of addresses.length > 0 ? imported : []) {
+    if ((await codeVersion(path)) !== version) throw new StaleCode();
+  }
+  for (const address of addresses) {
     const path = await admit(address.module, root);
-    const version = await codeVersion(path);
-    if ((imported.get(path) ?? version) !== version) throw new StaleCode();
-    imported.set(path, version);
+    if (!imported.has(path)) imported.set(path, await codeVersion(path));
     address.module = pathToFileURL(path).href;
   }
 }

@@ -106,10 +106,10 @@ export async function serve(options: WorkerOptions): Promise<number> {
   log(`serving queue '${queue}' at ${address.name}: ${concurrency} at once, ${modules}`);
 
   if (!signal.aborted) await once(signal, 'abort');
-  clearInterval(presence);
   // Without Redis no outcome can be reported, so there is nothing to wait for.
   const lost = redis.status === 'ready' && new Promise((resolve) => redis.once('close', resolve));
   await Promise.race([worker.close(!lost), ...(lost ? [lost] : [])]);
+  clearInterval(presence);
   tasks.close();
   redis.disconnect();
   return finished;
