@@ -12,6 +12,7 @@ const env = {
 };
 if (nodeFolder()) env.npm_config_nodedir ??= nodeFolder();
 
+env.npm_config_loglevel = 'error';
 const args = ['--napi', '--strip', '--target', process.versions.node, ...process.argv.slice(2)];
 if (process.platform === 'linux') args.push('--tag-libc');
 

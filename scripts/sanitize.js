@@ -1,6 +1,8 @@
 // Builds the addon with sanitizers and runs tests under them. Needs Linux, GCC and CMake.
 //
-//   node scripts/sanitize.js address|thread [jest arguments]
+//   node scripts/sanitize.js address|thread [--quick] [jest arguments]
+//
+// --quick builds only the baseline instruction set.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,13 +14,16 @@ const KINDS = {
   thread: { sanitizers: 'thread', runtime: 'libtsan.so' },
 };
 
-const [kind, ...jestArguments] = process.argv.slice(2);
+const [kind, ...rest] = process.argv.slice(2);
 if (!Object.hasOwn(KINDS, kind)) throw new Error('Expected address or thread');
-const folder = `build-${kind}`;
-cpSync(
-  buildWithCmake(folder, { XBATCH_SANITIZE: KINDS[kind].sanitizers }),
-  join(root, folder, 'package/build/Release/xbatch.node'),
-);
+const quick = rest[0] === '--quick';
+const jestArguments = rest.slice(quick ? 1 : 0);
+const folder = `build-${kind}${quick ? '-quick' : ''}`;
+const built = buildWithCmake(folder, {
+  XBATCH_SANITIZE: KINDS[kind].sanitizers,
+  XBATCH_BASELINE_ONLY: quick ? 'ON' : 'OFF',
+});
+cpSync(built, join(root, folder, 'package/build/Release/xbatch.node'));
 await import('./build-js.js');
 
 const library = (name) =>

@@ -98,7 +98,7 @@ XB_INLINE T log(T x) {
   const T s = f / (2 + f), tail = s * s * odd_series < 3, F::kSingle ? 11 : 23 > (s * s);
   const T result = twos * F::kLn2High + (f - (s * (f - tail) - twos * F::kLn2Low));
   const T special = x == 0 ? -kInfinity<T> : x > 0 ? x : kNaN<T>;
-  return (x > 0) & (x < kInfinity<T>) ? result : special;
+  return ((x > 0) & (x < kInfinity<T>)) ? result : special;
 }
 
 // Beyond this, taking off multiples of pi / 2 as below is no longer exact.

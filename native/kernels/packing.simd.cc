@@ -40,7 +40,7 @@ struct Packer {
     const bool changed = Whole ? packed != value : (scale != 1) | (offset != 0);
     const bool masked = has_fill & (stored == fill) & changed;
     fits = (missing & has_fill) | (inside & !masked);
-    return missing & has_fill ? fill : stored;
+    return (missing & has_fill) ? fill : stored;
   }
 };
 

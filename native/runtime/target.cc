@@ -10,7 +10,7 @@
 namespace xb {
 namespace {
 
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(XB_BASELINE_ONLY)
 bool has_all(uint32_t bits, uint32_t wanted) { return (bits & wanted) == wanted; }
 
 // Which registers the operating system saves on a context switch.

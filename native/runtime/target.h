@@ -20,7 +20,7 @@ bool select_target(const std::string& name);
 
 // Declares each target's table `Table name`, and `active_<name>()` for the one in use.
 // clang-format off
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(XB_BASELINE_ONLY)
 #define XB_DECLARE_KERNELS(Table, name)                                               \
   namespace baseline { extern const Table name; }                                     \
   namespace avx2 { extern const Table name; }                                         \

@@ -6,6 +6,7 @@
 // scripts/native/check-symbols.js enforces that.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <type_traits>
 #include <utility>
@@ -159,7 +160,7 @@ XB_INLINE Vec<double> widen(Vec<float> v, int part) {
 }
 XB_INLINE Vec<double> widen(Vec<double> v, int) { return v; }
 
-template <int Start, class T, int N, size_t... I>
+template <int Start, class T, int N, std::size_t... I>
 XB_INLINE Vec<T, N> zip_lanes(Vec<T, N> a, Vec<T, N> b, std::index_sequence<I...>) {
 #if defined(__clang__)
   return __builtin_shufflevector(a, b, (Start + I / 2 + I % 2 * N)...);
