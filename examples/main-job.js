@@ -3,25 +3,11 @@
 //
 //   npm start                          annual precipitation, from vega-datasets
 //   npm start -- file.nc [variable]    your own NetCDF file or Zarr store
-import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import * as xb from 'xbatch';
+import { loadPrecipitation } from './support/precipitation.js';
 
 const PATCH = 32;
-
-async function precipitation() {
-  const file = new URL('../data/annual-precip.json', import.meta.resolve('vega-datasets'));
-  const { width, height, scale, translate, values } = JSON.parse(await readFile(file, 'utf8'));
-  const centres = (count, axis) =>
-    Array.from({ length: count }, (_, i) => translate[axis] + (i + 0.5) * scale[axis]);
-  const precip = new xb.DataArray(Float32Array.from(values), {
-    dims: ['lat', 'lon'],
-    shape: [height, width],
-    coords: { lat: centres(height, 1), lon: centres(width, 0) },
-    attrs: { long_name: 'annual precipitation', units: 'mm' },
-  });
-  return new xb.Dataset({ precip });
-}
 
 /** The largest variable that holds numbers. */
 function mainVariable(dataset) {
@@ -57,7 +43,9 @@ async function main([path, name]) {
   // npm runs scripts in the package's folder, and notes where the user was.
   const local = (file) =>
     /^\w+:\/\//.test(file) ? file : resolve(process.env.INIT_CWD ?? '.', file);
-  const dataset = path ? await xb.openDataset(local(path)) : await precipitation();
+  const dataset = path
+    ? await xb.openDataset(local(path))
+    : new xb.Dataset({ precip: loadPrecipitation() });
   console.log(dataset);
 
   const field = name ? dataset.get(name) : mainVariable(dataset);

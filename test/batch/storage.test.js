@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as xb from 'xbatch';
 import { expectClose } from '../support/arrays.js';
@@ -69,7 +69,10 @@ describe('an interrupted run', () => {
   test('continues with the patches that are left', async () => {
     const options = { ...stitching, to: fresh('.zarr'), chunks };
     await expect(xb.predictOnArray(all, failingAfter(8), options)).rejects.toThrow('out of memory');
-    const log = join(options.to, '.xbatch-unfinished');
+    const log = join(options.to, '.xbatch-unfinished/log');
+    for (const open of [xb.openZarr, xb.openDataset])
+      await expect(open(options.to)).rejects.toThrow(/unfinished prediction/);
+    expect(readdirSync(options.to)).toEqual(['.xbatch-unfinished']);
     writeFileSync(log, '\n[0,1', { flag: 'a' });
     await expect(xb.predictOnArray(all, anomaly, { ...options, blend: 'mean' })).rejects.toThrow(
       /other data/,
@@ -85,6 +88,22 @@ describe('an interrupted run', () => {
     );
   });
 
+  test('leaves what it was to replace as it was', async () => {
+    const to = fresh('.zarr');
+    await xb.predictOnArray(all, (x) => x, { to });
+    await expect(
+      xb.predictOnArray(all, failingAfter(8), { ...stitching, to, chunks, overwrite: true }),
+    ).rejects.toThrow('out of memory');
+    expect((await load(to)).get('rain').equals(field)).toBe(true);
+    const other = fresh('');
+    mkdirSync(other);
+    writeFileSync(join(other, 'notes.txt'), 'keep');
+    await expect(xb.predictOnArray(all, anomaly, { to: other, overwrite: true })).rejects.toThrow(
+      /left alone/,
+    );
+    expect(readdirSync(other)).toEqual(['notes.txt']);
+  });
+
   test('continues after its process was killed', async () => {
     const [input, to] = [fresh('.zarr'), fresh('.zarr')];
     await xb.toZarr(field, input);
@@ -93,13 +112,13 @@ describe('an interrupted run', () => {
       import * as xb from 'xbatch';
       const all = xb.patches((await xb.openZarr(${JSON.stringify(input)})).get('rain'), ${JSON.stringify(cutting)});
       let batch = 0;
-      const written = () => { try { return readFileSync(${JSON.stringify(join(to, '.xbatch-unfinished'))}, 'utf8').split('\\n').length; } catch { return 0; } };
+      const written = () => { try { return readFileSync(${JSON.stringify(join(to, '.xbatch-unfinished/log'))}, 'utf8').split('\\n').length; } catch { return 0; } };
       await xb.predictOnArray(all, async (x) => {
         if (++batch < 8) return x;
         while (written() < 7) await new Promise((resolve) => setTimeout(resolve, 5));
         process.kill(process.pid, 'SIGKILL');
       }, ${JSON.stringify({ ...stitching, to, chunks })});`;
-    expect(() => runNode(['--input-type=module', '-e', script])).toThrow();
+    expect(() => runNode(['--input-type=module', '-e', script], { timeout: 20_000 })).toThrow();
     const again = xb.patches((await xb.openZarr(input)).get('rain'), cutting);
     const totals = new Set();
     const out = await xb.predictOnArray(again, (x) => x, {
@@ -115,7 +134,7 @@ describe('an interrupted run', () => {
   test('refuses a record of another version, and leaves no NetCDF file', async () => {
     const options = { ...stitching, to: fresh('.zarr'), chunks };
     await expect(xb.predictOnArray(all, failingAfter(2), options)).rejects.toThrow('out of memory');
-    const log = join(options.to, '.xbatch-unfinished');
+    const log = join(options.to, '.xbatch-unfinished/log');
     writeFileSync(log, readFileSync(log, 'utf8').replace('"version":1', '"version":7'));
     await expect(xb.predictOnArray(all, anomaly, options)).rejects.toThrow(/version 7/);
     await expect(

@@ -1,8 +1,19 @@
-// Where a streamed result goes. An unfinished Zarr store holds a log of its finished tiles.
-import { appendFile, lstat, readFile, rm, writeFile } from 'node:fs/promises';
+// Where a streamed result goes. Until a Zarr store is complete, it and a log of its finished tiles
+// lie in a hidden folder inside its path, so that no reader takes it for a result.
+import {
+  appendFile,
+  lstat,
+  mkdir,
+  readFile,
+  readdir,
+  rename,
+  rm,
+  writeFile,
+} from 'node:fs/promises';
 import { join } from 'node:path';
 import { FileError, setOwn } from '../../base/index.js';
 import { asFileError, codeOf, createNetcdf, localPath, openZarrWriter } from '../../io/index.js';
+import { UNFINISHED_FOLDER, writeAtomically } from '../../io/index.js';
 import { openDataset, openZarr, toZarr } from '../../io/public.js';
 import { zeros } from '../../labeled/chunked/create.js';
 import { Dataset, isDataArray, sizesRecord } from '../../labeled/index.js';
@@ -36,11 +47,13 @@ interface LogHeader {
   readonly outputs: readonly StoredOutput[];
 }
 
-const LOG_NAME = '.xbatch-unfinished';
 const LOG_VERSION = 1;
 
 export const isNetcdf = (path: string): boolean => /\.(nc4?|cdf)$/i.test(path);
-const logOf = (path: string): string => join(localPath(path, 'to'), LOG_NAME);
+const workOf = (path: string): string => join(localPath(path, 'to'), UNFINISHED_FOLDER);
+const logOf = (path: string): string => join(workOf(path), 'log');
+const storeOf = (path: string): string => join(workOf(path), 'store');
+const exists = async (path: string): Promise<boolean> => !!(await lstat(path).catch(ignore));
 export const storedName = (plan: StitchPlan, output: string): string =>
   output || (plan.name ?? 'prediction');
 
@@ -81,7 +94,7 @@ async function readLog(path: string, plan: StitchPlan) {
     if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return undefined;
     throw asFileError(path, error);
   });
-  if (text === undefined) return undefined;
+  if (text === undefined || !(await exists(storeOf(path)))) return undefined;
   const [header, ...entries] = text.split('\n').map(parseLine) as [LogHeader?, ...unknown[]];
   const remedy = 'set overwrite: true to start again';
   if (header?.version !== LOG_VERSION) {
@@ -106,7 +119,7 @@ export async function openResult(path: string, plan: StitchPlan): Promise<Patcha
 }
 
 async function zarrDestination(path: string, plan: StitchPlan): Promise<Destination> {
-  const writer = await openZarrWriter(path);
+  const writer = await openZarrWriter(storeOf(path));
   const names = [...plan.blenders!.keys()];
   return {
     needsEveryTile: false,
@@ -115,7 +128,10 @@ async function zarrDestination(path: string, plan: StitchPlan): Promise<Destinat
       await appendFile(logOf(path), `\n${JSON.stringify([names.indexOf(output), tile])}`);
     },
     async complete() {
-      await rm(logOf(path));
+      const replace = { overwrite: true, folder: true };
+      await writeAtomically(localPath(path, 'to'), replace, (staged) =>
+        rename(storeOf(path), staged),
+      );
       return openResult(path, plan);
     },
     async abandon() {},
@@ -156,11 +172,26 @@ export function storedDataset(plan: StitchPlan, arrays: ReadonlyMap<string, Data
   return Dataset.unchecked(variables, result.coordVariables);
 }
 
-/** Only an unfinished result of the same set-up is replaced unasked. */
-async function mayReplace(path: string, plan: StitchPlan): Promise<boolean> {
-  if (!isNetcdf(path) && (await readLog(path, plan))) return true;
-  if (!(await lstat(localPath(path, 'to')).catch(ignore))) return false;
-  throw new FileError(path, 'it exists already; set overwrite: true to replace it');
+const existsAlready = (path: string): FileError =>
+  new FileError(path, 'it exists already; set overwrite: true to replace it');
+
+/** Makes an empty working folder, unless finishing would replace something that must be kept. */
+async function startWork(path: string, plan: StitchPlan, overwrite: boolean): Promise<void> {
+  if (/\.zip$/i.test(path)) throw new FileError(path, 'a result cannot stream into a zip file');
+  const restarts = !overwrite && (await readLog(path, plan)) !== undefined;
+  const names = (await readdir(localPath(path, 'to')).catch(ignore)) ?? [];
+  if (names.some((name) => name !== UNFINISHED_FOLDER)) {
+    if (!overwrite && !restarts) throw existsAlready(path);
+    if (!names.some((name) => ['zarr.json', '.zgroup', '.zarray'].includes(name))) {
+      throw new FileError(path, 'it is a folder that is not a Zarr store, so it is left alone');
+    }
+  }
+  try {
+    await rm(workOf(path), { recursive: true, force: true });
+    await mkdir(workOf(path), { recursive: true });
+  } catch (error) {
+    throw asFileError(path, error);
+  }
 }
 
 /** Creates the file or store, with its coordinates. `chunks` are those of each output in turn. */
@@ -172,8 +203,9 @@ export async function createDestination(
 ): Promise<Destination> {
   const outputs = plan.specs.map((spec, i) => ({ ...spec, chunks: chunks[i] }));
   const template = templateOf(plan, outputs);
-  const mode = overwrite || (await mayReplace(path, plan)) ? 'w' : undefined;
   if (isNetcdf(path)) {
+    if (!overwrite && (await exists(localPath(path, 'to')))) throw existsAlready(path);
+    const mode = overwrite ? 'w' : undefined;
     const encoding = {};
     for (const { name, chunks: chunksizes } of outputs) {
       if (chunksizes.length > 0) setOwn(encoding, storedName(plan, name), { chunksizes });
@@ -187,7 +219,8 @@ export async function createDestination(
     };
   }
   const header: LogHeader = { version: LOG_VERSION, setup: await digest(plan), outputs };
-  await toZarr(template, path, { mode, compute: false });
+  await startWork(path, plan, overwrite);
+  await toZarr(template, storeOf(path), { compute: false });
   await writeFile(logOf(path), JSON.stringify(header));
   return zarrDestination(path, plan);
 }

@@ -7,3 +7,6 @@ export type { ZarrWriter };
 export async function openZarrWriter(path: PathLike): Promise<ZarrWriter> {
   return (await import('./write/writer.js')).openZarrWriter(path);
 }
+
+/** Holds a store that is still being filled, inside the folder that it will become. */
+export const UNFINISHED_FOLDER = '.xbatch-unfinished';

@@ -1,6 +1,9 @@
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { FileError, checkFlag, expected, showNames } from '../../base/index.js';
 import { naming } from '../compression/bytes.js';
 import type { RawDataset, RawVariable } from '../raw.js';
+import { UNFINISHED_FOLDER } from './index.js';
 import { parseLayout } from './metadata/array.js';
 import type { ZarrFormat } from './metadata/array.js';
 import { findHierarchy } from './metadata/nodes.js';
@@ -87,6 +90,14 @@ export function sizesOf(
   return sizes;
 }
 
+async function whyNoStore(spec: StoreSpec): Promise<string> {
+  const unfinished =
+    spec.kind === 'folder' && (await stat(join(spec.root, UNFINISHED_FOLDER)).catch(() => false));
+  return unfinished
+    ? 'it is an unfinished prediction; repeat the call that began it, and it will continue'
+    : 'it is not a Zarr store: it has no zarr.json, .zgroup or .zarray';
+}
+
 async function readGroup(
   spec: StoreSpec,
   attachment: unknown,
@@ -99,11 +110,7 @@ async function readGroup(
       ? undefined
       : checkFlag(options.consolidated, 'consolidated');
   const hierarchy = await findHierarchy(store, consolidated);
-  if (!hierarchy)
-    throw new FileError(
-      store.name,
-      'it is not a Zarr store: it has no zarr.json, .zgroup or .zarray',
-    );
+  if (!hierarchy) throw new FileError(store.name, await whyNoStore(spec));
   const top = await requireNode(hierarchy, path);
   // A lone array opens as a dataset of one variable.
   const nodes = top.isArray
