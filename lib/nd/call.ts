@@ -18,6 +18,8 @@ export type KernelArgument = NDArray | TypedArray | number | boolean | readonly 
 // The tags that native/binding/arguments.h reads.
 const [VIEW, NUMBER, LIST, ABSENT, END] = [1, 2, 3, 4, 5];
 
+const RECENT_BUFFERS = 16;
+
 const ERRORS: Readonly<Record<string, new (message: string) => Error>> = {
   argument: ArgumentError,
   dtype: DTypeError,
@@ -116,6 +118,15 @@ class Program {
     }
   }
 
+  /** A queue of calls uses the same few buffers over and over, and the addon pins each one listed. */
+  private numberOf(buffer: TypedArray): number {
+    const { buffers } = this;
+    for (let i = buffers.length - 1; i >= Math.max(0, buffers.length - RECENT_BUFFERS); i--) {
+      if (buffers[i] === buffer) return i;
+    }
+    return buffers.push(buffer) - 1;
+  }
+
   private addView(
     buffer: TypedArray,
     code: number,
@@ -124,7 +135,7 @@ class Program {
     offset: number,
   ): void {
     this.push(VIEW);
-    this.push(this.buffers.push(buffer) - 1);
+    this.push(this.numberOf(buffer));
     this.push(code);
     this.push(offset);
     this.push(shape.length);

@@ -54,6 +54,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   static const std::string* const problem = new std::string(apply_environment());
   if (!problem->empty()) throw Napi::Error::New(env, *problem);
   keep_library_loaded();
+  prime_allocator();
 
   std::vector<std::string> kernels;
   for (const KernelEntry& kernel : kernel_registry()) kernels.push_back(kernel.name);

@@ -12,7 +12,7 @@ namespace xb {
 
 // A network's cost for each element grows with the square of the logarithm; radix sort wins above
 // this.
-constexpr int64_t kLongestNetwork = 4096;
+constexpr int64_t kLongestNetwork = 8192;
 
 // Working memory that the kernels need, in bytes.
 static constexpr int64_t network_bytes(int64_t length) { return (length + 16) * 4 * 64; }

@@ -10,7 +10,7 @@ void shuffle_bytes(const uint8_t* from, int64_t size, int64_t width, bool undo, 
   const ShuffleKernels& kernels = active_shuffle_kernels();
   const int64_t count = width == 1 ? 0 : size / width;
   if (count > 0) (undo ? kernels.from_planes : kernels.to_planes)(from, count, width, to);
-  std::copy(from + count * width, from + size, to + count * width);
+  if (count * width < size) std::copy(from + count * width, from + size, to + count * width);
 }
 
 void shuffle_bits(const uint8_t* from, int64_t size, int64_t width, bool undo, uint8_t* to) {

@@ -71,6 +71,15 @@ void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t byte
 #endif
 }
 
+void prime_allocator() {
+#if defined(__GLIBC__)
+  // glibc sets its thresholds by the largest block freed so far, unless the user has fixed them.
+  // The block is never touched, so it takes no memory.
+  void* volatile block = std::malloc((size_t{32} << 20) - 128 * 1024);
+  std::free(block);
+#endif
+}
+
 void keep_library_loaded() {
   static const char anchor = 0;
 #if defined(_WIN32)

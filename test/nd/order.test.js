@@ -106,8 +106,8 @@ describeEachTarget('ordering', () => {
       624,
       1025,
       2049,
-      4096,
-      4097,
+      8192,
+      8193,
     ];
     for (const length of lengths) {
       const array = randomView(random, [length, 5], length % 2 ? 'float32' : 'float64', {
