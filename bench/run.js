@@ -16,7 +16,7 @@ const USAGE = `Usage: npm run bench -- [rows or workload names] [options]
   --no-peers       Time only xbatch and the floor; needs no Python, and checks no answers
   --simd NAME      Run xbatch on this instruction set
   --threads N      Run xbatch on this many threads
-  --seconds N      Stop repeating a contender after this long (default 4)
+  --seconds N      Stop repeating a contender after this long (default 2)
   --python PATH    Use this interpreter, and install nothing
   --list           List the workloads`;
 
@@ -32,7 +32,7 @@ const { values: options, positionals: wanted } = parseArgs({
     simd: text,
     threads: text,
     python: text,
-    seconds: { ...text, default: '4' },
+    seconds: { ...text, default: '2' },
     'no-peers': flag,
     list: flag,
     help: flag,

@@ -19,7 +19,7 @@ export class Contender {
     const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
     const [command, ...args] = isPythonPeer(name)
       ? [python, here('worker.py')]
-      : [process.execPath, '--expose-gc', here('worker.js')];
+      : [process.execPath, here('worker.js')];
     this.#child = spawn(command, [...args, name], { env, stdio: ['pipe', 2, 2, 'pipe'] });
     this.#replies = createInterface({ input: this.#child.stdio[3] })[Symbol.asyncIterator]();
   }

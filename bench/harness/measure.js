@@ -6,9 +6,12 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { Contender } from './contender.js';
 import { CACHE, inputFile, readFloats } from './inputs.js';
 
-const [MIN_ROUNDS, MAX_ROUNDS] = [3, 15];
+const [MIN_ROUNDS, MAX_ROUNDS] = [3, 9];
+const [WARM_UP_MS, SAMPLE_MS] = [400, 80];
+// A contender that has used this much gets no more runs, even short of the least.
+const SLOW_SECONDS = 6;
 // Lets the last contender's threads stop spinning before the next one starts.
-const SETTLE_MS = 60;
+const SETTLE_MS = 40;
 
 const PYTHON_PEERS = [
   'numpy',
@@ -77,16 +80,25 @@ function summarise({ times, megabytes }) {
   };
 }
 
-async function timeInTurns(contenders, repeat, seconds) {
-  const spent = ({ times }) => (times.reduce((a, b) => a + b, 0) * repeat) / 1000;
-  // Round 0 warms up: compilers, caches and the page cache.
-  for (let round = 0; round <= MAX_ROUNDS; round++) {
+/** Warms up compilers and caches, and finds how many calls fill one sample. */
+async function warmUp(contender) {
+  contender.repeat = 1;
+  for (let spent = 0; spent < WARM_UP_MS;) {
+    const { ms } = await contender.ask({ step: 'time', repeat: contender.repeat });
+    spent += ms * contender.repeat;
+    contender.repeat = Math.ceil(SAMPLE_MS / ms);
+  }
+}
+
+async function timeInTurns(contenders, seconds) {
+  for (const contender of contenders) await warmUp(contender);
+  const spent = ({ times, repeat }) => (times.reduce((a, b) => a + b, 0) * repeat) / 1000;
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     for (const contender of contenders) {
-      // One timed run is all that a very slow peer gets.
-      if (spent(contender) > (round > MIN_ROUNDS ? seconds : 3 * seconds)) continue;
+      if (spent(contender) > (round < MIN_ROUNDS ? SLOW_SECONDS : seconds)) continue;
       await pause(SETTLE_MS);
-      const { ms, megabytes } = await contender.ask({ step: 'time', repeat });
-      if (round > 0) contender.times.push(ms);
+      const { ms, megabytes } = await contender.ask({ step: 'time', repeat: contender.repeat });
+      contender.times.push(ms);
       contender.megabytes = megabytes;
     }
   }
@@ -94,7 +106,7 @@ async function timeInTurns(contenders, repeat, seconds) {
 
 /** Times xbatch, the floor and the peers of one workload in turns, and checks their answers. */
 export async function measure(workload, { python, seconds }) {
-  const { row, name, title, task = name, params, targets, repeat = 1, tolerance } = workload;
+  const { row, name, title, task = name, params, targets, tolerance } = workload;
   mkdirSync(CACHE, { recursive: true });
   await workload.setUp?.(python);
   const inputs = Object.fromEntries(
@@ -107,7 +119,7 @@ export async function measure(workload, { python, seconds }) {
   try {
     for (const contender of contenders)
       await contender.ask({ step: 'prepare', workload: name, task, inputs, params });
-    await timeInTurns(contenders, repeat, seconds);
+    await timeInTurns(contenders, seconds);
     // After the timing, so that copies of the answers do not count as peak memory.
     const ours = peers.length > 0 && (await answerOf(contenders[0]));
     for (const peer of contenders.filter((contender) => peers.includes(contender.name))) {

@@ -26,9 +26,6 @@ const STEPS = {
     else contender = await (await import(`../peers/${name}.js`)).default[task](given);
   },
   async time({ repeat }) {
-    globalThis.gc();
-    // Buffers are released on another thread after a collection.
-    await new Promise((resolve) => setTimeout(resolve, 30));
     const start = performance.now();
     for (let i = 0; i < repeat; i++) {
       const result = contender.run();

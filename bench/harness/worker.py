@@ -1,6 +1,5 @@
 """Serves one Python peer: requests on stdin, replies on descriptor 3."""
 
-import gc
 import json
 import os
 import re
@@ -31,10 +30,9 @@ def prepare(task, inputs, params, **_):
 
 
 def timed(repeat, **_):
-    gc.collect()
     run, start = contender["run"], time.perf_counter()
     for _ in range(repeat):
-        result = run()  # noqa: F841 - held, so that freeing the last one is not timed
+        run()
     return {"ms": (time.perf_counter() - start) * 1e3 / repeat, "megabytes": peak_megabytes()}
 
 

@@ -18,10 +18,10 @@ def patch_epoch(image, size, stride, batch):
 
 
 def concat_input_dims(cube, size, overlap):
-    array = labeled(cube, ["y", "x", "time"])
+    dataset = labeled(cube, ["y", "x", "time"]).to_dataset(name="cube")
 
     def run():
-        batch = xbatcher.BatchGenerator(array, size, overlap, concat_input_dims=True)[0]
+        batch = xbatcher.BatchGenerator(dataset, size, overlap, concat_input_dims=True)[0].cube
         return [part.values for part in (batch, batch.y, batch.x, batch.time)]
 
     return run, lambda: np.concatenate([part.ravel() for part in run()])

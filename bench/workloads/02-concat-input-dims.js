@@ -9,10 +9,10 @@ export default [
     floor: { copy: 2100 * 810 * 4, fresh: true },
     targets: [{ peers: ['xbatcher'], ratio: 500 }],
     xbatch(xb, { cube, size, overlap }) {
-      const array = labeled(xb, cube, ['y', 'x', 'time']);
+      const dataset = new xb.Dataset({ cube: labeled(xb, cube, ['y', 'x', 'time']) });
       const options = { inputDims: size, inputOverlap: overlap, concatInputDims: true };
       const run = () => {
-        const batch = new xb.BatchGenerator(array, options).get(0);
+        const batch = new xb.BatchGenerator(dataset, options).get(0).get('cube');
         // Coordinates are built when read, so read them.
         return [batch, batch.coords.y, batch.coords.x, batch.coords.time].map(
           ({ values }) => values,

@@ -12,7 +12,6 @@ export default Object.entries(CALLS).map(([op, call]) => ({
   title: `One ${op} on 10×10`,
   inputs: { grid: { shape: [10, 10] } },
   params: { op },
-  repeat: 5000,
   targets: [{ peers: ['xarray'], ratio: 10 }],
   xbatch(xb, { grid }) {
     const array = labeled(xb, grid, ['y', 'x']);
