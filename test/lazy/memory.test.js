@@ -5,11 +5,16 @@ const LIMIT = 120e6;
 
 function growthOf(job) {
   const script = `
+    import { readFileSync } from 'node:fs';
     import * as xb from 'xbatch';
     const job = ${job};
     const before = process.memoryUsage.rss();
     const value = (await job.compute({ memoryLimit: ${LIMIT} })).item();
-    console.log(JSON.stringify({ value, growth: process.resourceUsage().maxRSS * 1024 - before }));`;
+    // On Linux, maxRSS would start from the size of the test runner that spawned this.
+    const kilobytes = process.platform === 'linux'
+      ? readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\\s*(\\d+)/)[1]
+      : process.resourceUsage().maxRSS;
+    console.log(JSON.stringify({ value, growth: kilobytes * 1024 - before }));`;
   return JSON.parse(runNode(['--input-type=module', '-e', script]));
 }
 
