@@ -1,4 +1,5 @@
-// A name that leaves this snapshot breaks users' programs. Adding one is fine: npm test -- -u
+// A name that leaves this snapshot breaks programs, unless it is marked @internal and so is absent
+// from the reference. Adding one is fine: npm test -- -u
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './support/resources.js';
