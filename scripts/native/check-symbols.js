@@ -7,7 +7,9 @@ import { root } from './settings.js';
 
 // Takes the build folder: build for node-gyp, or build-dev for CMake.
 const folder = join(root, process.argv[2] ?? 'build-dev');
-const objects = readdirSync(folder, { recursive: true }).filter((file) => /avx\d+[./].*\.o$/.test(file));
+const objects = readdirSync(folder, { recursive: true }).filter((file) =>
+  /avx\d+[./].*\.o$/.test(file),
+);
 if (objects.length === 0 && process.arch === 'x64') throw new Error(`No objects in ${folder}`);
 
 for (const object of objects) {

@@ -1,7 +1,14 @@
 import { ShapeError, expected, isPlainObject, sameList } from '../../base/index.js';
 import { isLazy, rechunk, unifyAxis } from '../../lazy/index.js';
 import type { AxisChunks, AxisChunksLike, Data, LazyArray } from '../../lazy/index.js';
-import { Dataset, Labeled, defineGetters, defineMethods, dimEntries, isIndex } from '../../labeled/index.js';
+import {
+  Dataset,
+  Labeled,
+  defineGetters,
+  defineMethods,
+  dimEntries,
+  isIndex,
+} from '../../labeled/index.js';
 import type { ByName, Variable } from '../../labeled/index.js';
 
 /**
