@@ -53,11 +53,7 @@ test.each([
     "end(nd.groupReduce('sum', grid, 0, Int32Array.from({ length: ROWS }, (_, i) => i % 2), 2))",
     [0, 7, 3],
   ],
-  [
-    'rolling',
-    "end(nd.rolling('max', grid, 0, 2, { out: nd.empty(grid.shape, 'float32') }))",
-    [0, 7, 3],
-  ],
+  ['rolling', "end(nd.rolling('max', grid, 0, 2))", [0, 7, 3]],
   [
     'gathering patches',
     'end([...new xb.DataLoader(xb.patches(array, { size: { y: 2, x: 2 ** 15 } }), { batchSize: 64, reuseBuffers: true })].at(-1).x)',
