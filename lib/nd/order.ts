@@ -34,6 +34,8 @@ export type RankMethod = (typeof RANK_METHODS)[number];
 export const QUANTILE_METHODS = ['linear', 'lower', 'higher', 'nearest', 'midpoint'] as const;
 export type QuantileMethod = (typeof QUANTILE_METHODS)[number];
 
+type Side = 'left' | 'right';
+
 export interface RankOptions extends OutputOptions {
   /** How ties are ranked; 'average' by default. */
   method?: RankMethod;
@@ -88,12 +90,15 @@ export function rank(input: ArrayInput, axes?: Axes, options?: RankOptions): NDA
 }
 
 /** The int64 positions that sort each lane along `axis`. Stable, with missing values last. */
-export function argsort(input: ArrayInput, axis = -1): NDArray<'int64'> {
+export function argsort(input: ArrayInput, axis?: number): NDArray<'int64'>;
+export function argsort(input: ArrayInput, axis: number, options: OutputOptions): NDArray;
+export function argsort(input: ArrayInput, axis = -1, options?: OutputOptions): NDArray {
+  const given = checkOptions(options, ['out'], 'argsort');
   const [keys] = sortKeys([asarray(input)], 'argsort');
   const along = [checkAxis(axis, keys.ndim)];
   const out = empty(keys.shape, 'int64');
   call('argsort', [moveAxesLast(keys, along), moveAxesLast(out, along)]);
-  return out;
+  return deliver(out, given.out);
 }
 
 /** Quantiles over `axes`, as float64, along a new first axis. Times stay times. */
@@ -145,18 +150,27 @@ export function median(
  * For each of `values`, the int64 position in the ascending 1-D `sorted` before which it belongs:
  * before its equals on the 'left', after them on the 'right'. Missing values sort last.
  */
+export function searchSorted(sorted: ArrayInput, values: ArrayInput, side?: Side): NDArray<'int64'>;
 export function searchSorted(
   sorted: ArrayInput,
   values: ArrayInput,
-  side: 'left' | 'right' = 'left',
-): NDArray<'int64'> {
+  side: Side,
+  options: OutputOptions,
+): NDArray;
+export function searchSorted(
+  sorted: ArrayInput,
+  values: ArrayInput,
+  side: Side = 'left',
+  options?: OutputOptions,
+): NDArray {
+  const given = checkOptions(options, ['out'], 'searchSorted');
   const [table, keys] = sortKeys([asarray(sorted), asarray(values)], 'searchSorted');
   if (table.ndim !== 1)
     throw new ShapeError(`searchSorted needs 1 dim to search, got ${table.ndim}`);
   const right = checkChoice(side, ['left', 'right'], 'side') === 'right';
   const out = empty(keys.shape, 'int64');
   call('searchSorted', [table, reshape(keys, [keys.size]), reshape(out, [keys.size]), right]);
-  return out;
+  return deliver(out, given.out);
 }
 
 /** The distinct values in ascending order, with at most one missing value, last. */

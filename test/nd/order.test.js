@@ -172,6 +172,14 @@ test.each(REAL_DTYPES)('searchSorted on %s counts the values below', (dtype) => 
   }
 });
 
+test('positions can be written into out', () => {
+  const out = new Int32Array(3);
+  nd.argsort([3, 1, 2], 0, { out });
+  expect([...out]).toEqual([1, 2, 0]);
+  nd.searchSorted([1, 2], [2, 0, 5], 'right', { out });
+  expect([...out]).toEqual([2, 0, 2]);
+});
+
 test('strings and times are ordered too', () => {
   expect(nd.rank(['b', null, 'a', 'b']).toList()).toEqual([2.5, NaN, 1, 2.5]);
   expect(nd.unique(['\u{1f600}', '\uff5e', null, 'a', 'a', null]).toList()).toEqual([
