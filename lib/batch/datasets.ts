@@ -19,7 +19,7 @@ export interface MapDatasetOptions<X = DataArray, Y = DataArray> {
 }
 
 /** A DataArray as it is, a Dataset's only variable, or its variables along 'variable'. */
-export function toOneArray(item: Patchable): DataArray {
+function toOneArray(item: Patchable): DataArray {
   if (!isDataset(item)) return item;
   const names = [...item.dataVariables.keys()];
   return names.length === 1 ? item.get(names[0]) : item.toDataArray('variable');

@@ -1,12 +1,11 @@
 import { createRequire } from 'node:module';
 import type { Hash } from 'node:crypto';
-import { isPlainObject } from '../base/index.js';
+import { isPlainObject, product } from '../base/index.js';
 import type { Labeled } from '../labeled/index.js';
 import { computeAll, isLazy, ops } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
 import { DTYPES, NDArray } from '../nd/index.js';
-import { boxShape } from './geometry/grid.js';
-import { tileBox, tileCounts } from './geometry/tiles.js';
+import { boxRanges, tileBox, tileCounts } from './geometry/tiles.js';
 import { readyToRead } from './loading.js';
 import { tileData } from './feed/source.js';
 
@@ -51,10 +50,9 @@ export class Fingerprint {
       return;
     }
     const tiling = tileData(data);
-    const tiles = tileCounts(tiling).reduce((a, b) => a * b, 1);
+    const tiles = product(tileCounts(tiling));
     for (let tile = 0; tile < tiles; tile++) {
-      const box = tileBox(tiling, tile);
-      const ranges = boxShape(box).map((length, a) => ({ start: box[a][0], length, step: 1 }));
+      const ranges = boxRanges(tileBox(tiling, tile));
       this.add((await computeAll([ops.index(await readyToRead(data), ranges)]))[0]);
     }
   }

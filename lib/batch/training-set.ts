@@ -63,13 +63,14 @@ export function templateOf(batch: RawBatch, total: number, chunk: number): Datas
   return Dataset.unchecked(data, coords);
 }
 
-export async function firstBatch(input: BatchInput, feeding: object): Promise<RawBatch> {
+async function firstBatch(input: BatchInput, feeding: SaveOptions): Promise<RawBatch> {
   const probe = new DataLoader(input, {
     ...feeding,
     batchSize: 1,
     prefetch: 0,
     shuffle: false,
     normalize: undefined,
+    target: feeding.target && { ...feeding.target, normalize: undefined },
   });
   for await (const batch of probe) return batch as RawBatch;
   throw new ArgumentError('There are no patches to save');

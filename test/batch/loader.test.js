@@ -1,6 +1,7 @@
 import * as xb from 'xbatch';
 import { expectClose, seeded } from '../support/arrays.js';
-import { collect, counting, indicesOf, lazyCopy, randomSetup, sorted, upTo } from './support.js';
+import { collect, counting, indicesOf, lazyCopy, plainPatches } from './support.js';
+import { randomSetup, sorted, upTo } from './support.js';
 
 const cube = counting({ time: 3, y: 8, x: 12 }, { name: 'a' });
 const both = new xb.Dataset({ a: cube, b: cube.neg() });
@@ -8,6 +9,12 @@ const tiles = { size: { y: 4, x: 4 }, along: ['time'] };
 const firstOf = (input, options) =>
   new xb.DataLoader(input, options)[Symbol.iterator]().next().value;
 const contents = (batches) => batches.map(({ x, indices }) => [[...indices], [...x.values]]);
+
+function meanAndStd(values) {
+  const mean = values.reduce((a, b) => a + b) / values.length;
+  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  return [mean, Math.sqrt(squares / values.length)];
+}
 
 describe('a batch', () => {
   test.each([
@@ -259,10 +266,7 @@ describe('preparing values', () => {
       i === 7 ? NaN : 1e6 + random.int(0, 16) / 8,
     );
     const known = [...values].filter((value) => !Number.isNaN(value));
-    const mean = known.reduce((a, b) => a + b) / known.length;
-    const std = Math.sqrt(
-      known.reduce((sum, value) => sum + (value - mean) ** 2, 0) / known.length,
-    );
+    const [mean, std] = meanAndStd(known);
     const array = new xb.DataArray(values, { dims: ['x'] });
     for (const data of [array, lazyCopy(array, [64]).lazy]) {
       const loader = new xb.DataLoader(xb.patches(data, { size: { x: 50 } }), {
@@ -290,6 +294,64 @@ describe('preparing values', () => {
     expect(() => firstOf(test, { normalize: { c: { mean: 0, std: 1 } } })).toThrow(
       /no variable 'c'/,
     );
+  });
+
+  test('statistics come from the cells that the patches hold, each once', async () => {
+    const random = seeded(5);
+    for (let round = 0; round < 120; round++) {
+      const { sizes, options } = randomSetup(random);
+      const [dims, shape] = [Object.keys(sizes), Object.values(sizes)];
+      const a = counting(sizes, { Storage: random.pick([Float32Array, Int16Array]) });
+      const b = counting({ [dims[0]]: shape[0] }, { first: 1000 });
+      const chunked = lazyCopy(
+        a,
+        shape.map((size) => random.int(1, size)),
+      ).lazy;
+      const all = xb.patches(new xb.Dataset({ a: round % 2 ? chunked : a, b }), options);
+      const some = round % 3 ? all.sample(random.int(1, all.length), { seed: round }) : all;
+      const plain = plainPatches(sizes, { ...options, padMode: 'constant' });
+      const cells = [...some.indices].flatMap((i) => plain[i].cells).filter(Boolean);
+      const { x } = await new xb.DataLoader(some, { normalize: true }).statistics();
+      const held = {
+        a: cells.map((cell) => cell.reduce((flat, i, axis) => flat * shape[axis] + i)),
+        b: cells.map(([i]) => 1000 + i),
+      };
+      for (const name of ['a', 'b']) {
+        const wanted = meanAndStd([...new Set(held[name])]);
+        expectClose(Object.values(x[name]), wanted, 1e-12, JSON.stringify({ sizes, options }));
+      }
+    }
+  });
+
+  test.each([
+    ['a range in the middle', { dim: 't', ranges: { test: xb.slice(10, 20) } }],
+    ['blocks', { blocks: { t: 2, y: 150, x: 200 }, fractions: { train: 0.6, test: 0.4 } }],
+  ])('held-out cells stay out of the statistics: %s', async (_, split) => {
+    const data = counting({ t: 4, y: 450, x: 600 });
+    const cut = { size: { y: 60, x: 70 }, stride: { y: 40, x: 50 }, along: 't', periodic: 'x' };
+    const { train } = xb.patches(data, cut).split(split);
+    const held = new Uint8Array(data.size);
+    for (const { t, y, x } of upTo(train.length).map((i) => train.origin(i))) {
+      for (let i = 0; i < 60; i++)
+        for (let j = 0; j < 70; j++) held[(t * 450 + y + i) * 600 + ((x + j) % 600)] = 1;
+    }
+    const wanted = meanAndStd(data.values.filter((_, i) => held[i]));
+    const { lazy, reads } = lazyCopy(data, [1, 225, 300]);
+    for (const source of [data, lazy]) {
+      const loader = new xb.DataLoader(xb.patches(source, cut).split(split).train, {
+        normalize: true,
+      });
+      expectClose(Object.values((await loader.statistics()).x), wanted, 1e-10);
+    }
+    if (split.dim)
+      expect(sorted(reads.map((at) => parseInt(at)))).toEqual([0, 0, 0, 0, 3, 3, 3, 3]);
+  });
+
+  test('patches without values have no statistics', async () => {
+    const land = xb.patches(cube.where(cube.lt(0)), tiles);
+    expect(() => firstOf(land, { normalize: true })).toThrow(/no value/);
+    const none = new xb.DataLoader(land.filter({ maxNanFraction: 0 }), { normalize: true });
+    expect(await collect(none)).toEqual([]);
   });
 
   test('flips and turns reach all eight orientations, alike for inputs and targets', () => {

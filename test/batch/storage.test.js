@@ -82,10 +82,77 @@ describe('an interrupted run', () => {
     ).rejects.toThrow(/other data/);
     let patches = 0;
     const out = await xb.predictOnArray(all, (x) => ((patches += x.shape[0]), anomaly(x)), options);
-    expect([all.length, patches, existsSync(log)]).toEqual([60, 20, false]);
+    // The last time step, and four patches that check the model.
+    expect([all.length, patches, existsSync(log)]).toEqual([60, 24, false]);
     expect((await out.compute()).equals(await xb.predictOnArray(all, anomaly, stitching))).toBe(
       true,
     );
+  });
+
+  const interrupted = async (patches, model, more) => {
+    const options = { ...stitching, to: fresh('.zarr'), chunks, ...more };
+    let batches = 8;
+    const failing = (x) => (batches-- > 0 ? model(x) : Promise.reject(new Error('out of memory')));
+    await expect(xb.predictOnArray(patches, failing, options)).rejects.toThrow('out of memory');
+    return options;
+  };
+
+  test.each([
+    ['maps', field, anomaly],
+    ['maps that begin as NaN', field.where(field.ge(600)), anomaly],
+    ['one value for each patch', field, (x) => x.mean(['y', 'x'])],
+    ['a second output', field, (x, gain) => ({ same: x, changed: x.mul(gain) })],
+  ])('is not continued by another model: %s', async (name, data, predict) => {
+    const patches = xb.patches(data, cutting);
+    const model = (gain) => (x) => (/second/.test(name) ? predict(x, gain) : predict(x).mul(gain));
+    const options = await interrupted(patches, model(1));
+    await expect(xb.predictOnArray(patches, model(1.001), options)).rejects.toThrow(
+      /another model.*overwrite/s,
+    );
+    const out = await xb.predictOnArray(patches, model(1), { ...options, batchSize: 3 });
+    const wanted = await xb.predictOnArray(patches, model(1), stitching);
+    expect((await out.compute()).equals(wanted)).toBe(true);
+  });
+
+  test('allows for rounding, can be told to trust, and needs the same tag and feeding', async () => {
+    const options = await interrupted(all, anomaly, { tag: 'epoch 3' });
+    for (const other of [{ tag: 'epoch 4' }, { fillNan: 0 }, { dtype: 'float64' }]) {
+      await expect(
+        xb.predictOnArray(all, anomaly, { ...options, ...other, resume: 'trusted' }),
+      ).rejects.toThrow(/options or tag/);
+    }
+    await xb.predictOnArray(all, (x) => anomaly(x).mul(1.000001), options);
+    const trusted = await interrupted(all, (x) => x, { resume: 'trusted' });
+    const mixed = await (await xb.predictOnArray(all, (x) => x.neg(), trusted)).compute();
+    expect(mixed.isel({ y: 0, x: 0 }).toList()).toEqual([0, 600, -1200]);
+  });
+
+  test('keeps nothing from a loop of your own whose model is unchecked', async () => {
+    const options = { to: fresh('.zarr'), chunks };
+    const run = async (keep, model) => {
+      const stitcher = new xb.Reconstructor(all, options);
+      const patches = (await stitcher.remaining()).filter((_, i) => keep(i));
+      for (const { x, indices } of new xb.DataLoader(patches)) stitcher.add(indices, model(x));
+      return stitcher;
+    };
+    await (
+      await run(
+        (i) => i < 20,
+        (x) => x,
+      )
+    ).abort();
+    const other = await run(
+      (i) => i >= 20,
+      (x) => x.neg(),
+    );
+    await expect(other.finish()).rejects.toThrow(/unchecked/);
+    const out = await (
+      await run(
+        () => true,
+        (x) => x,
+      )
+    ).finish();
+    expect((await out.compute()).equals(field)).toBe(true);
   });
 
   test('leaves what it was to replace as it was', async () => {
@@ -115,7 +182,7 @@ describe('an interrupted run', () => {
       const written = () => { try { return readFileSync(${JSON.stringify(join(to, '.xbatch-unfinished/log'))}, 'utf8').split('\\n').length; } catch { return 0; } };
       await xb.predictOnArray(all, async (x) => {
         if (++batch < 8) return x;
-        while (written() < 7) await new Promise((resolve) => setTimeout(resolve, 5));
+        while (written() < 8) await new Promise((resolve) => setTimeout(resolve, 5));
         process.kill(process.pid, 'SIGKILL');
       }, ${JSON.stringify({ ...stitching, to, chunks })});`;
     expect(() => runNode(['--input-type=module', '-e', script], { timeout: 20_000 })).toThrow();
@@ -127,7 +194,7 @@ describe('an interrupted run', () => {
       chunks,
       progress: ({ total }) => totals.add(total),
     });
-    expect([...totals][0]).toBeLessThanOrEqual(40);
+    expect([...totals][0]).toBeLessThanOrEqual(44);
     expect((await out.compute()).equals(field)).toBe(true);
   }, 30_000);
 

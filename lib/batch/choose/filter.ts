@@ -6,7 +6,7 @@ import type { Progress } from '../../base/index.js';
 import { Variable, checkNames, isDataArray, showSizes, unknownName } from '../../labeled/index.js';
 import type { DataArray, Labeled, Names } from '../../labeled/index.js';
 import { ops } from '../../lazy/index.js';
-import { NDArray, arrayEqual, asarray, binary, call, empty, isFloat } from '../../nd/index.js';
+import { NDArray, arrayEqual, asarray, binary, empty, isFloat } from '../../nd/index.js';
 import { index, reduce, reshape, transpose, broadcastTo, unary } from '../../nd/index.js';
 import { ChunkCache, DEFAULT_CACHE_BYTES, NOTHING_FETCHED } from '../feed/chunk-cache.js';
 import type { Fetched } from '../feed/chunk-cache.js';
@@ -14,6 +14,7 @@ import { gather } from '../feed/gather.js';
 import { prefetched } from '../feed/prefetch.js';
 import { Source, sourcesOf } from '../feed/source.js';
 import { divideIntoBlocks } from '../geometry/blocks.js';
+import { sumWindows } from '../geometry/coverage.js';
 import { ONLY_PATCH, boxShape, centreGrid, spanningGrid } from '../geometry/grid.js';
 import type { Box, Grid } from '../geometry/grid.js';
 import { Selection, ascending, joinLists, numbers } from '../geometry/selection.js';
@@ -159,18 +160,8 @@ function testBox(condition: Condition, box: Box, fetched: Fetched): NDArray {
   const walked = axes.filter(({ slot }) => slot >= 0);
   const sizes = boxShape(box);
   walked.forEach(({ size, stride, slot }, a) => {
-    const { shape } = counts;
-    if (size === 1 && shape[a] === sizes[slot]) return;
-    const [outer, inner] = [product(shape.slice(0, a)), product(shape.slice(a + 1))];
-    const out = empty([outer, sizes[slot], inner]);
-    const windows = [shape[a], size, stride, sizes[slot], 0, shape[a] - size, 1, 0];
-    const packed = reshape(counts.dtype === 'float64' ? counts : counts.astype('float64'), [
-      outer,
-      shape[a],
-      inner,
-    ]);
-    call('sumWindows', [windows, packed, out]);
-    counts = reshape(out, shape.with(a, sizes[slot]));
+    if (size === 1 && counts.shape[a] === sizes[slot]) return;
+    counts = sumWindows(counts, a, { size, stride, count: sizes[slot] });
   });
   const bySlot = [...walked.keys()].sort((a, b) => walked[a].slot - walked[b].slot);
   const passes = binary('le', transpose(asarray(counts, 'float64'), bySlot), condition.limit);
@@ -179,7 +170,7 @@ function testBox(condition: Condition, box: Box, fetched: Fetched): NDArray {
 }
 
 /** The numbers of the patches in one block that meet every condition. */
-export function filterBlock(
+function filterBlock(
   conditions: readonly Condition[],
   block: Selection,
   fetched: readonly Fetched[],

@@ -69,7 +69,7 @@ export async function* runEpochAsync(
 ): AsyncGenerator<RawBatch, void, undefined> {
   const { supply, order } = epoch;
   signal?.throwIfAborted();
-  await supply.prepare(signal);
+  if (epoch.length > 0) await supply.prepare(signal);
   if (epoch.shuffles) await notePassAsync(supply.sources);
   const ring = epoch.reuseBuffers ? new BufferRing(prefetch + 1) : undefined;
   const cache = new ChunkCache(Math.max(cacheBytes, order.cacheBytes));

@@ -68,7 +68,7 @@ function toBatch(results: readonly unknown[], { options }: Side, request: BatchR
   const cuts = new Map([[ITEM_DIM, { role: 'along', size: 1, stride: 1 } as const]]);
   const padding = { edge: 'drop', padMode: 'constant', padValue: null } as const;
   const grid = makeGrid(layoutOf(joined, 'DataLoader'), cuts, padding);
-  const feed = new PatchFeed(joined, grid, [[0, grid.counts[0]]], options);
+  const feed = new PatchFeed(new Patches(joined, grid), options);
   const all = countFrom(new Float64Array(grid.counts[0]), 0);
   return feed.build(all, request.allocate(feed, all.length), NOTHING_FETCHED);
 }

@@ -1,11 +1,11 @@
-import { checkChoice, checkOptions, expected, isPlainObject } from '../../base/index.js';
-import { applyKeys, unknownName } from '../../labeled/index.js';
+import { ArgumentError, checkChoice, checkOptions } from '../../base/index.js';
+import { expected, isPlainObject } from '../../base/index.js';
+import { unknownName } from '../../labeled/index.js';
 import type { ByName, Labeled } from '../../labeled/index.js';
-import { computeAll, ops } from '../../lazy/index.js';
-import type { ComputeOptions, Data } from '../../lazy/index.js';
-import type { NDArray, Range } from '../../nd/index.js';
-import { countOf, startOf } from '../geometry/grid.js';
-import type { Box, Grid } from '../geometry/grid.js';
+import type { ComputeOptions } from '../../lazy/index.js';
+import type { Patches } from '../patches.js';
+import { Survey } from './statistics.js';
+import type { Summary } from './statistics.js';
 
 /** Values become `(value - mean) / std`, or `(value - min) / (max - min)`. */
 export type Scaling = { mean: number; std: number } | { min: number; max: number };
@@ -56,55 +56,40 @@ export function centerAndScale(scaling: Scaling | undefined): { center: number; 
   return { center, scale: spread === 0 ? 1 : 1 / spread };
 }
 
-/** The cells under a box of patches. A box that reaches an end of the grid takes that end of the array. */
-function cellsUnder(grid: Grid, box: Box): Map<string, Range> {
-  const keys = new Map<string, Range>();
-  for (const axis of grid.axes.filter(({ slot }) => slot >= 0)) {
-    const [first, stop] = box[axis.slot];
-    const clip = (cell: number): number => Math.max(0, Math.min(axis.length, cell));
-    const start = first === 0 ? 0 : clip(startOf(axis, first));
-    const end =
-      stop === countOf(grid, axis) ? axis.length : clip(startOf(axis, stop - 1) + axis.size);
-    keys.set(axis.dim, { start, length: Math.max(0, end - start), step: 1 });
+function toScaling(name: string, [count, mean, squares, min, max]: Summary, method: Method) {
+  const scaling = method === 'standard' ? { mean, std: Math.sqrt(squares / count) } : { min, max };
+  if (count > 0 && Object.values(scaling).every(Number.isFinite)) return scaling;
+  const [what, problem] = [name ? `'${name}'` : 'the array', count ? 'an infinite' : 'no'];
+  throw new ArgumentError(`Cannot normalize ${what}: the patches hold ${problem} value of it`);
+}
+
+/** Scalings from the cells that the patches hold. `known` has the summaries of the lazy variables. */
+export function computeScalings(
+  { data, grid, selection }: Patches,
+  method: Method,
+  known = new Map<string, Summary>(),
+): Scalings {
+  const scalings = new Map<string, Scaling>();
+  for (const [name, variable] of data.dataVariables) {
+    const summary =
+      known.get(name) ??
+      new Survey(variable, grid, selection).summarize(variable.loaded('normalize'));
+    scalings.set(name, toScaling(name, summary, method));
   }
-  return keys;
+  return scalings;
 }
 
-/** The two numbers behind each variable's scaling, computed or still lazy. */
-function measure(data: Labeled, grid: Grid, box: Box, method: Method): Data[] {
-  const keys = cellsUnder(grid, box);
-  const names = method === 'standard' ? (['mean', 'std'] as const) : (['min', 'max'] as const);
-  return [...data.dataVariables.values()].flatMap((variable) => {
-    const part = applyKeys(variable, keys).data;
-    return names.map((op) => ops.reduce(op, part, undefined, { dtype: 'float64' }));
-  });
-}
-
-function toScalings(data: Labeled, method: Method, results: readonly Data[]): Scalings {
-  const values = results.map((result) => Number((result as NDArray).item()));
-  return new Map(
-    [...data.dataVariables.keys()].map((name, i) => {
-      const [a, b] = [values[2 * i], values[2 * i + 1]];
-      const scaling = method === 'standard' ? { mean: a, std: b } : { min: a, max: b };
-      return [name, checkScaling(scaling, `the statistics of '${name || 'the array'}'`)];
-    }),
-  );
-}
-
-/** Computes scalings from the data under a box of patches, which must be in memory. */
-export function computeScalings(data: Labeled, grid: Grid, box: Box, method: Method): Scalings {
-  return toScalings(data, method, measure(data, grid, box, method));
-}
-
-/** The same for any data, reading it once. */
+/** The same for any data, reading once each chunk that a patch touches. */
 export async function computeScalingsAsync(
-  data: Labeled,
-  grid: Grid,
-  box: Box,
+  patches: Patches,
   method: Method,
   options: ComputeOptions,
 ): Promise<Scalings> {
-  return toScalings(data, method, await computeAll(measure(data, grid, box, method), options));
+  const lazy = [...patches.data.dataVariables].filter(([, v]) => v.isLazy).map(([name]) => name);
+  if (lazy.length === 0) return computeScalings(patches, method);
+  const { summarizeLazy } = await import('../remote/statistics.js');
+  const summaries = await summarizeLazy(patches, lazy, options);
+  return computeScalings(patches, method, new Map(lazy.map((name, i) => [name, summaries[i]])));
 }
 
 /** Scalings in the form that the `normalize` option takes. */

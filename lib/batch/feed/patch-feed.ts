@@ -5,7 +5,8 @@ import type { ComputeOptions } from '../../lazy/index.js';
 import { NDArray, asarray, elementType, floatFor, isFloat, isReal } from '../../nd/index.js';
 import { packedStrides, promoteTypes } from '../../nd/index.js';
 import type { DType, ElementType } from '../../nd/index.js';
-import type { Box, Grid } from '../geometry/grid.js';
+import type { Grid } from '../geometry/grid.js';
+import type { Patches } from '../patches.js';
 import type { Augmentation } from './augment.js';
 import type { Fetched } from './chunk-cache.js';
 import { batchCoords } from './coordinates.js';
@@ -67,13 +68,11 @@ export class PatchFeed {
   private scalings: Scalings | Method;
 
   constructor(
-    private readonly data: Labeled,
-    readonly grid: Grid,
-    /** The patches whose data a computed normalisation is taken from. */
-    private readonly box: Box,
+    private readonly patches: Patches,
     options: FeedOptions,
     private readonly augmentation?: Augmentation,
   ) {
+    const { data, grid } = patches;
     this.sources = sourcesOf(data, grid);
     const { dims, shape } = sampleLayout(data, grid, options.channels);
     this.dims = ['sample', ...dims];
@@ -98,18 +97,18 @@ export class PatchFeed {
   /** The scalings in use, computed first if need be. The data must then be in memory. */
   prepare(): Scalings {
     if (typeof this.scalings !== 'string') return this.scalings;
-    return (this.scalings = computeScalings(this.data, this.grid, this.box, this.scalings));
+    return (this.scalings = computeScalings(this.patches, this.scalings));
   }
 
   async prepareAsync(options: ComputeOptions): Promise<Scalings> {
     if (typeof this.scalings !== 'string') return this.scalings;
-    const { data, grid, box } = this;
-    return (this.scalings = await computeScalingsAsync(data, grid, box, this.scalings, options));
+    return (this.scalings = await computeScalingsAsync(this.patches, this.scalings, options));
   }
 
   /** Writes a batch into the packed `out`. `indices` must not change afterwards. */
   build(indices: Float64Array, out: NDArray, fetched: Fetched, codes?: Uint8Array): DataArray {
     const { window, fill } = this;
+    const { data, grid } = this.patches;
     const scalings = this.prepare();
     const shape = [indices.length, ...window.shape];
     const targets = this.sources.map((source, i) => {
@@ -117,16 +116,17 @@ export class PatchFeed {
       const view = NDArray.unchecked(out.storage, out.type, shape, window.strides, offset);
       return { source, out: view, fill, ...centerAndScale(scalings.get(source.name)) };
     });
-    gather(this.grid, indices, targets, fetched, codes && this.toTurns?.(codes));
-    const { name, attrs } = this.data.kind === 'DataArray' ? (this.data as DataArray) : NAMELESS;
+    gather(grid, indices, targets, fetched, codes && this.toTurns?.(codes));
+    const { name, attrs } = data.kind === 'DataArray' ? (data as DataArray) : NAMELESS;
     const variable = Variable.unchecked(this.dims, out, scalings.size ? undefined : { ...attrs });
     return DataArray.unchecked(variable, () => this.coords(indices), name);
   }
 
   private coords(indices: Float64Array): Variables {
+    const { data, grid } = this.patches;
     // After a flip or a turn, a label would no longer sit on its cell.
-    const coords = batchCoords(this.data, this.grid, indices, this.augmentation?.dims ?? []);
-    if (this.data.kind === 'Dataset') coords.set('variable', variableNames(this.data));
+    const coords = batchCoords(data, grid, indices, this.augmentation?.dims ?? []);
+    if (data.kind === 'Dataset') coords.set('variable', variableNames(data));
     return coords;
   }
 }

@@ -8,7 +8,7 @@ import type { DType, NDArray, Range } from '../../nd/index.js';
 import type { TiledInput } from '../geometry/blocks.js';
 import { boxShape } from '../geometry/grid.js';
 import type { Grid } from '../geometry/grid.js';
-import { evenBounds, slabShape, tileBox } from '../geometry/tiles.js';
+import { boxRanges, evenBounds, slabShape, tileBox } from '../geometry/tiles.js';
 import type { Tiling } from '../geometry/tiles.js';
 
 // Smaller stored chunks are read several at a time, since each read has a fixed cost.
@@ -97,8 +97,7 @@ export class Source implements TiledInput {
   tile(number: number): { key: string; ranges: Range[] } {
     const box = tileBox(this.tiling, number);
     const own = this.dims.map((dim) => box[this.grid.axes.findIndex((axis) => axis.dim === dim)]);
-    const ranges = own.map(([start, stop]) => ({ start, length: stop - start, step: 1 }));
-    return { key: own.join(), ranges };
+    return { key: own.join(), ranges: boxRanges(own) };
   }
 
   /** A loaded tile with every dim of the grid. */

@@ -96,9 +96,8 @@ export class PatchSupply implements Supply {
     this.sides = groups.map((group, side) => {
       const names = [...group.keys()];
       const feeds = names.map((name): [string, PatchFeed] => {
-        const { data, grid } = aligned.shift()!;
         const own = optionsFor(side === 0 ? options.x : options.y, name, names);
-        return [name, new PatchFeed(data, grid, this.selection.box, own, this.augmentation)];
+        return [name, new PatchFeed(aligned.shift()!, own, this.augmentation)];
       });
       return new Map(feeds);
     });

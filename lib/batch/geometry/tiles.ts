@@ -1,5 +1,6 @@
 import { product, unravel } from '../../base/index.js';
 import { NDArray, callForResult } from '../../nd/index.js';
+import type { Range } from '../../nd/index.js';
 import { kernelAxes } from './grid.js';
 import type { Box, Grid } from './grid.js';
 
@@ -24,6 +25,11 @@ export const tileCounts = (tiling: Tiling): number[] => tiling.map(({ length }) 
 /** The cells of a tile. Tiles are numbered in C order. */
 export function tileBox(tiling: Tiling, tile: number): Box {
   return unravel(tile, tileCounts(tiling)).map((i, axis) => [tiling[axis][i], tiling[axis][i + 1]]);
+}
+
+/** A box as keys for `index`. */
+export function boxRanges(box: Box): Range[] {
+  return box.map(([start, stop]) => ({ start, length: stop - start, step: 1 }));
 }
 
 /** The tiles that some patches read, in ascending order, with how many of the patches read each. */

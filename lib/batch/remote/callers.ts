@@ -2,3 +2,4 @@
 import './filter.js';
 import './predict.js';
 import './save.js';
+import './statistics.js';

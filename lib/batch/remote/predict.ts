@@ -148,6 +148,9 @@ export async function predictOnExecutor(
   const overwrite = checkFlag(given.overwrite, 'overwrite');
   if (to !== undefined && (typeof to !== 'string' || to === '')) throw expected('a path', 'to', to);
   if (overwrite && to === undefined) throw new ArgumentError('overwrite applies only with to');
+  if (given.resume !== undefined || given.tag !== undefined) {
+    throw new ArgumentError('With an executor, resume and tag are options of connect()');
+  }
   const input = await sendInput(sidesOf(source).x, 'the input', run);
   const options = await optionsToSend(input, given);
   // One patch is run here, since the layout of the result follows from what the model returns.

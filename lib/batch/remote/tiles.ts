@@ -1,13 +1,13 @@
 // How a prediction is cut into tasks. A task owns one tile of the result and runs every patch that
 // touches it, so no two tasks add to the same cell.
-import { checkInteger, getOwn } from '../../base/index.js';
+import { checkInteger, getOwn, upTo } from '../../base/index.js';
 import { entriesOf, unknownName } from '../../labeled/index.js';
 import type { ByName } from '../../labeled/index.js';
-import { startOf } from '../geometry/grid.js';
+import { windowsOver } from '../geometry/coverage.js';
 import type { Box, Grid, GridAxis } from '../geometry/grid.js';
 import type { Selection } from '../geometry/selection.js';
 import type { StitchPlan } from '../stitch/plan.js';
-import { chooseChunks } from '../stitch/stream.js';
+import { chooseChunks } from '../stitch/tiled-output.js';
 
 /** A patch on a border runs once for each tile, so a tile spans several overlapping windows. */
 const WINDOWS_ACROSS = 4;
@@ -55,12 +55,6 @@ export function groupOutputs(plan: StitchPlan, given: ByName<number>): OutputGro
   return [...groups.values()];
 }
 
-function touches(axis: GridAxis, position: number, [from, to]: Box[number]): boolean {
-  const start = startOf(axis, position);
-  const shifts = axis.periodic ? [-axis.length, 0, axis.length] : [0];
-  return shifts.some((shift) => start + shift < to && start + shift + axis.size > from);
-}
-
 /** The selected patches whose output touches a tile, which has a range for each of `axes`. */
 export function patchesUnder(
   selection: Selection,
@@ -70,10 +64,10 @@ export function patchesUnder(
   let numbers = [0];
   selection.counts.forEach((count, slot) => {
     const a = axes.findIndex((axis) => axis.slot === slot);
-    const positions: number[] = [];
-    for (let at = selection.box[slot][0]; at < selection.box[slot][1]; at++) {
-      if (a < 0 || touches(axes[a], at, tile[a])) positions.push(at);
-    }
+    const [first, stop] = selection.box[slot];
+    const runs = a < 0 ? [{ first, stop }] : windowsOver(selection, axes[a], tile[a]);
+    const listed = runs.flatMap((run) => upTo(run.stop - run.first).map((i) => run.first + i));
+    const positions = [...new Set(listed)].sort((p, q) => p - q);
     numbers = numbers.flatMap((outer) => positions.map((at) => outer * count + at));
   });
   return Float64Array.from(numbers).filter((index) => selection.has(index));

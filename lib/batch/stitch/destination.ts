@@ -26,11 +26,18 @@ import type { Patchable } from '../patches.js';
 import { readTensor } from '../tensors.js';
 import { LAYOUT_OPTIONS } from './layout.js';
 import type { OutputSpec, StitchPlan } from './plan.js';
+import type { StreamOptions } from './stream.js';
+import type { Evidence } from './witness.js';
+
+/** A finished tile, or evidence of the model that takes the place of any earlier. */
+export type LogEntry = [output: number, tile: number] | { evidence: Evidence };
 
 export interface Destination {
   /** Whether tiles that no patch touches must be written too. */
   readonly needsEveryTile: boolean;
-  write(output: string, tile: number, start: readonly number[], values: NDArray): Promise<void>;
+  write(output: string, start: readonly number[], values: NDArray): Promise<void>;
+  /** Keeps these for a later run, if one can continue from here. */
+  log(entries: readonly LogEntry[]): Promise<void>;
   /** Ends the write, and opens the result lazily. */
   complete(): Promise<Patchable>;
   abandon(): Promise<void>;
@@ -40,7 +47,7 @@ interface StoredOutput extends OutputSpec {
   readonly chunks: readonly number[];
 }
 
-/** The log's first line. Each later one is `[output, tile]`. */
+/** The log's first line. Each later one is a {@link LogEntry}. */
 interface LogHeader {
   readonly version: number;
   readonly setup: string;
@@ -65,10 +72,11 @@ export function placeholder(layout: Shaped, dtype: DType, chunks: readonly numbe
 
 /** A digest of what decides the result, but for the model. Of the data, it reads two patches. */
 async function digest({ patches, options, name }: StitchPlan): Promise<string> {
-  const { blend, outputTensorDim, resampleMode, skipna } = options;
+  const { blend, outputTensorDim, resampleMode, skipna, channels } = options;
   const isArray = typeof blend === 'object' && 'shape' in blend;
   const print = new Fingerprint().add([
     [patches.grid, patches.selection.box, patches.selection.list, name],
+    [channels, (options as StreamOptions).tag],
     [isArray ? readTensor(blend, 'blend').array : blend, outputTensorDim, resampleMode, skipna],
     LAYOUT_OPTIONS.map((option) => options[option]),
   ]);
@@ -95,7 +103,10 @@ async function readLog(path: string, plan: StitchPlan) {
     throw asFileError(path, error);
   });
   if (text === undefined || !(await exists(storeOf(path)))) return undefined;
-  const [header, ...entries] = text.split('\n').map(parseLine) as [LogHeader?, ...unknown[]];
+  const [header, ...entries] = text.split('\n').map(parseLine) as [
+    LogHeader?,
+    ...(LogEntry | undefined)[],
+  ];
   const remedy = 'set overwrite: true to start again';
   if (header?.version !== LOG_VERSION) {
     throw new FileError(
@@ -106,10 +117,16 @@ async function readLog(path: string, plan: StitchPlan) {
   if (header.setup !== (await digest(plan))) {
     throw new FileError(
       path,
-      `it holds an unfinished result of other data, patches or options; ${remedy}`,
+      `it holds an unfinished result of other data, patches, options or tag; ${remedy}`,
     );
   }
-  return { outputs: header.outputs, entries: entries.filter(Array.isArray) as number[][] };
+  return {
+    outputs: header.outputs,
+    tiles: entries.filter((entry) => Array.isArray(entry)),
+    evidence: entries
+      .flatMap((entry) => (entry && 'evidence' in entry ? [entry.evidence] : []))
+      .at(-1),
+  };
 }
 
 export async function openResult(path: string, plan: StitchPlan): Promise<Patchable> {
@@ -120,13 +137,11 @@ export async function openResult(path: string, plan: StitchPlan): Promise<Patcha
 
 async function zarrDestination(path: string, plan: StitchPlan): Promise<Destination> {
   const writer = await openZarrWriter(storeOf(path));
-  const names = [...plan.blenders!.keys()];
   return {
     needsEveryTile: false,
-    async write(output, tile, start, values) {
-      await writer.write(storedName(plan, output), start, values);
-      await appendFile(logOf(path), `\n${JSON.stringify([names.indexOf(output), tile])}`);
-    },
+    write: (output, start, values) => writer.write(storedName(plan, output), start, values),
+    log: (entries) =>
+      appendFile(logOf(path), entries.map((entry) => `\n${JSON.stringify(entry)}`).join('')),
     async complete() {
       const replace = { overwrite: true, folder: true };
       await writeAtomically(localPath(path, 'to'), replace, (staged) =>
@@ -138,21 +153,26 @@ async function zarrDestination(path: string, plan: StitchPlan): Promise<Destinat
   };
 }
 
-/** The unfinished Zarr store at `path`, with the tiles of each output that it has. */
+interface Interrupted {
+  /** With the tiles of each that are written. */
+  readonly outputs: (StoredOutput & { done: Set<number> })[];
+  readonly evidence: Evidence;
+  readonly destination: Destination;
+}
+
+/** The unfinished Zarr store at `path`, if it has anything worth keeping. */
 export async function findInterrupted(
   path: string,
   plan: StitchPlan,
-): Promise<
-  { outputs: (StoredOutput & { done: Set<number> })[]; destination: Destination } | undefined
-> {
+): Promise<Interrupted | undefined> {
   const log = isNetcdf(path) ? undefined : await readLog(path, plan);
-  if (!log) return undefined;
+  if (!log?.evidence || log.tiles.length === 0) return undefined;
   plan.adopt(log.outputs);
   const outputs = log.outputs.map((output, i) => ({
     ...output,
-    done: new Set(log.entries.filter(([of]) => of === i).map(([, tile]) => tile)),
+    done: new Set(log.tiles.filter(([of]) => of === i).map(([, tile]) => tile)),
   }));
-  return { outputs, destination: await zarrDestination(path, plan) };
+  return { outputs, evidence: log.evidence, destination: await zarrDestination(path, plan) };
 }
 
 function templateOf(plan: StitchPlan, outputs: readonly StoredOutput[]): Dataset {
@@ -213,7 +233,8 @@ export async function createDestination(
     const writer = await createNetcdf(template, path, { mode, encoding });
     return {
       needsEveryTile: true,
-      write: (output, _, start, values) => writer.write(storedName(plan, output), start, values),
+      write: (output, start, values) => writer.write(storedName(plan, output), start, values),
+      async log() {},
       complete: () => writer.close().then(() => openResult(path, plan)),
       abandon: () => writer.abort(),
     };

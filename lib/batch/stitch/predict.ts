@@ -68,6 +68,10 @@ export async function predictOnArray<X extends BatchInput, Result extends Patcha
     );
   }
   const stitching = Object.fromEntries(RECONSTRUCTOR_OPTIONS.map((name) => [name, given[name]]));
+  // What the model is fed decides the result as much as the model does.
+  const feeding = JSON.stringify([given.dtype, String(given.fillNan ?? NaN), given.normalize]);
+  const { to, tag = '' } = given;
+  if (to !== undefined && typeof tag === 'string') stitching.tag = feeding + tag;
   const reconstructor = new Reconstructor<Result>(supply.patches, stitching);
   const { selection } = await reconstructor.remaining();
   const order = readingOrder(selection, supply.lazySources, settings.cacheBytes);

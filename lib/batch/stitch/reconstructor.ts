@@ -44,16 +44,15 @@ export class Reconstructor<Result extends Patchable = DataArray> {
     const given = checkOptions(options, RECONSTRUCTOR_OPTIONS, 'Reconstructor');
     this.plan = new StitchPlan(patchesOf(input), given);
     this.ledger = new Ledger(this.plan.patches.grid.counts);
-    if (given.to === undefined && STREAM_OPTIONS.some((name) => given[name] !== undefined)) {
-      throw new ArgumentError('chunks and overwrite apply only with to');
-    }
+    const stray = STREAM_OPTIONS.find((name) => given[name] !== undefined);
+    if (stray && given.to === undefined) throw new ArgumentError(`${stray} applies only with to`);
     this.assembly =
       given.to === undefined ? new MemoryAssembly(this.plan) : new StreamAssembly(this.plan, given);
   }
 
   /**
    * The patches that are needed. With `to`, that leaves out those whose part of the result an
-   * interrupted run has written. Call it before the first `add`.
+   * interrupted run has written, but for a few that check the model. Call it before the first `add`.
    */
   async remaining(): Promise<Patches> {
     if (this.ledger.distinct !== 0)
