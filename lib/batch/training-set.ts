@@ -1,8 +1,13 @@
-import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { NameError, checkFlag, checkInteger, checkOptions } from '../base/index.js';
 import { ArgumentError, startProgress } from '../base/index.js';
-import { localPath, openZarrWriter, writeAtomically } from '../io/index.js';
+import {
+  asFileError,
+  localPath,
+  openZarrWriter,
+  writeAtomically,
+  makeFolder,
+} from '../io/index.js';
 import { toZarr } from '../io/public.js';
 import { Dataset, Variable, coordsWithout, isDataArray } from '../labeled/index.js';
 import type { DataArray } from '../labeled/index.js';
@@ -103,7 +108,7 @@ export async function writeTrainingSet(
   const batchSize = chunkFor(await firstBatch(input, feeding));
   const loader = new DataLoader(input, { ...feeding, batchSize, reuseBuffers: true });
   const total = loader.sampleCount;
-  await mkdir(dirname(target), { recursive: true });
+  await makeFolder(dirname(target)).catch((thrown) => Promise.reject(asFileError(target, thrown)));
   await writeAtomically(
     target,
     { overwrite: replaces, folder: true, remedy: '{ overwrite: true }' },

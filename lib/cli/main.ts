@@ -17,6 +17,7 @@ const COMMON_FLAGS: Readonly<Record<string, Flag>> = {
 };
 
 const [FAILED, MISUSED, INTERRUPTED] = [1, 2, 130];
+const SIGNALS = ['SIGINT', 'SIGTERM'];
 
 function columns(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
@@ -83,7 +84,11 @@ const oneLine = (message: string): string => message.replace(/\s*\p{Cc}+\s*/gu, 
 export async function main(words: readonly string[]): Promise<number> {
   const interruption = new AbortController();
   // The first signal lets a write clean up after itself; a second ends the process at once.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interruption.abort());
+  const interrupt = (): void => {
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+    interruption.abort();
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
   process.removeAllListeners('warning');
   process.on('warning', ({ message }) => console.error(`xbatch: warning: ${oneLine(message)}`));
   try {

@@ -1,9 +1,10 @@
 // The options by which commands pick data from a file and cut it into patches.
 import { patches } from '../batch/index.js';
 import type { Edge, Patchable, Patches } from '../batch/index.js';
-import { showNames } from '../base/index.js';
+import { expected, showNames } from '../base/index.js';
 import { openDataset } from '../io/public.js';
-import type { DataArray, Dataset } from '../labeled/index.js';
+import { between } from '../labeled/index.js';
+import type { Between, DataArray, Dataset } from '../labeled/index.js';
 import { isReal, slice } from '../nd/index.js';
 import type { Slice } from '../nd/index.js';
 import { UsageError, toNumber } from './arguments.js';
@@ -60,17 +61,21 @@ function mainVariable(dataset: Dataset): DataArray {
 }
 
 function positionKey(text: string, dim: string): number | Slice<number> {
-  const [start, stop, step] = text
-    .split(':')
-    .map((part) => (part === '' ? null : toNumber(part, `--isel ${dim}`)));
-  return text.includes(':') ? slice(start, stop, step) : toNumber(text, `--isel ${dim}`);
+  const name = `--isel ${dim}`;
+  if (!text.includes(':')) return toNumber(text, name);
+  const parts = text.split(':').map((part) => (part === '' ? null : toNumber(part, name)));
+  if (parts.length > 3) throw new UsageError(expected('A:B or A:B:STEP', name, text).message);
+  return slice(parts[0], parts[1], parts[2]);
 }
 
-function labelKey(text: string, coord: DataArray): number | string | Slice<number | string> {
+function labelKey(text: string, coord: DataArray): number | string | Between {
+  const name = `--sel ${coord.name}`;
   const label = (part: string): number | string =>
-    isReal(coord.dtype) ? toNumber(part, `--sel ${coord.name}`) : part;
-  const [start, stop] = text.split('..').map((part) => (part === '' ? null : label(part)));
-  return text.includes('..') ? slice(start, stop) : label(text);
+    isReal(coord.dtype) ? toNumber(part, name) : part;
+  if (!text.includes('..')) return label(text);
+  const ends = text.split('..').map((part) => (part === '' ? null : label(part)));
+  if (ends.length > 2) throw new UsageError(expected('A..B', name, text).message);
+  return between(ends[0], ends[1]);
 }
 
 /** One variable as a DataArray, or several as a Dataset. */

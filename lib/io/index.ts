@@ -1,4 +1,5 @@
 export * from './files/atomic.js';
+export * from './files/folders.js';
 export * from './files/paths.js';
 export * from './raw.js';
 export * from './cf/decode.js';

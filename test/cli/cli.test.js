@@ -24,6 +24,7 @@ beforeAll(async () => {
   const coords = {
     time: xb.dateRange({ start: '2001-01-01', periods: 2 }),
     x: Array.from({ length: 12 }, (_, i) => i - 6),
+    y: [7, 6, 5, 4, 3, 2, 1, 0],
   };
   const sst = new xb.DataArray(values, {
     dims: ['time', 'y', 'x'],
@@ -71,6 +72,12 @@ test('plot draws a selection', () => {
   expect(xbatch('plot in.nc -o a.svg --overwrite').status).toBe(0);
 });
 
+test('a range of labels holds whichever way the coordinate runs', () => {
+  expect(
+    json('plot in.nc --sel time=2001-01-02..,y=1..3,x=..-5 --kind hist -o b.svg').sizes,
+  ).toEqual({ time: 1, y: 3, x: 2 });
+});
+
 test('extract saves the patches without NaN', async () => {
   expect(json('extract in.nc --size y=4,x=4 --along time --max-nan 0 -o train.zarr').patches).toBe(
     11,
@@ -104,6 +111,8 @@ test.each([
   ['plot in.nc', 2, '--out is required'],
   ['extract in.nc --size y=four -o never', 2, "Expected a number for --size y, got 'four'"],
   ['extract in.nc --size lat=4 -o never', 1, "'lat'"],
+  ['plot in.nc --isel x=1:2:3:4 -o never', 2, 'A:B:STEP'],
+  ['plot in.nc --sel x=1..2..3 -o never', 2, 'A..B'],
   ['info absent.nc', 1, 'absent.nc'],
   ['info page.nc', 1, 'HTML'],
   ['predict in.nc -m page.nc --along time -o never', 1, 'page.nc'],

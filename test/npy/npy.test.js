@@ -119,7 +119,7 @@ describe('writing', () => {
   });
 
   test('a Dataset gives its variables and coordinates, and __proto__ is a plain name', async () => {
-    const path = fresh('a.npz');
+    const path = pathToFileURL(fresh('été #1.NPZ'));
     await xb.saveNpz(sample().pick(['count']), path);
     expect(Object.keys(await xb.loadNpz(path))).toEqual(['count', 'time']);
     await xb.saveNpz(JSON.parse('{"__proto__": [1, 2]}'), path, { mode: 'w' });

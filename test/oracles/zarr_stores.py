@@ -4,6 +4,8 @@ record FILE      writes stores and the values that zarr-python reads from them, 
 read STORE...    prints the values of the array 'a' in each store
 check STORE...   asserts that xarray opens each store as the sample dataset (STORE#GROUP for a group)
 append STORE     appends the sample's last two times to a store that holds the first three
+names STORE...   prints the variables that xarray finds in each STORE#GROUP
+nczarr STORE     writes 0 to 4 as the array 'a' with netCDF-C, shuffled and deflated
 """
 
 import base64
@@ -218,6 +220,15 @@ if __name__ == "__main__":
         Path(targets[0]).write_bytes(gzip.compress(json.dumps(recorded).encode(), mtime=0))
     elif command == "read":
         print(json.dumps([read(store) for store in targets]))
+    elif command == "names":
+        places = [target.split("#") for target in targets]
+        print(json.dumps([sorted(xr.open_zarr(path, group=group, consolidated=True)) for path, group in places]))
+    elif command == "nczarr":
+        import netCDF4
+
+        with netCDF4.Dataset(f"file://{targets[0]}#mode=nczarr,file", "w") as dataset:
+            dataset.createDimension("t", 5)
+            dataset.createVariable("a", "f4", ["t"], zlib=True, shuffle=True)[:] = np.arange(5)
     elif command == "append":
         for store in targets:
             # xarray appends to text of any length only from arrays of objects.

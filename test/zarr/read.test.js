@@ -201,9 +201,41 @@ describe('what cannot be read is named', () => {
 
   test('a field that says it may be skipped is, and unnamed dims get names', async () => {
     const store = v3((a) =>
-      Object.assign(a, { extra: { must_understand: false }, dimension_names: ['t', null, null] }),
+      Object.assign(a, { extra: { must_understand: false }, dimension_names: ['t', null, ''] }),
     );
     expect((await openStored(store)).dims).toEqual(['t', 'a_dim_1', 'a_dim_2']);
+  });
+
+  test('consolidated metadata of an unknown kind is skipped only if it says so', async () => {
+    const store = (field) =>
+      edited(
+        asMap(recorded.datasets[3]),
+        '/zarr.json',
+        (root) => (root.consolidated_metadata = field),
+      );
+    const opened = await xb.openZarr(store({ kind: 'remote', must_understand: false }));
+    expect(contents(await opened.load()).data).toEqual(contents(sample()).data);
+    await expect(xb.openZarr(store({ kind: 'remote' }))).rejects.toThrow("'kind' cannot be");
+  });
+
+  test("a shuffle of size 0 goes by the item's size, as netCDF-C means it", async () => {
+    const { files, values } = recordedArray('v2 Shuffle');
+    const store = edited(asMap(files), '/a/.zarray', (a) => (a.filters[0].elementsize = 0));
+    expect(listed(await loadStored(store))).toEqual(values);
+  });
+
+  test('the fill value of bytes is base64 inside shards too', async () => {
+    const store = v3((a) => {
+      Object.assign(a, { data_type: 'variable_length_bytes', fill_value: btoa('no') });
+      a.codecs[0].configuration.codecs[0].name = 'vlen-bytes';
+    }, 'v3 shards of strings');
+    expect((await loadStored(store)).values.at(29)).toBe('no');
+  });
+
+  test("zarr-python 2's fill value of 0 masks no string", async () => {
+    const { files, values } = recordedArray('v2 str');
+    const store = edited(asMap(files), '/a/.zarray', (a) => (a.fill_value = 0));
+    expect((await loadStored(store, { decodeCf: true })).values).toEqual(values);
   });
 
   test('single bytes are chars, which join along their last dim', async () => {

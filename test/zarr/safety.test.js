@@ -22,28 +22,29 @@ const fresh = freshPaths();
 const CHILD = join(ROOT, 'test/zarr/writer-child.js');
 const describePosix = process.platform === 'win32' ? describe.skip : describe;
 
-async function written(dataset, options) {
-  const path = fresh();
+async function written(dataset, options, name) {
+  const path = fresh(name);
   await xb.toZarr(dataset, path, { encoding: { a: { chunks: 2 } }, ...options });
   return path;
 }
 
 describePosix('a writer that is stopped', () => {
+  const groupOf = (mode) => (mode === 'group' ? 'g' : undefined);
+
   async function start(mode, zarrFormat) {
     const values = new Float64Array(6000).map((_, i) =>
       mode === 'append' ? Math.floor(i / 2000) : 0,
     );
     const a = new xb.DataArray(values, { dims: ['t', 'x'], shape: [3, 2000] });
     const layout = { chunks: [2, 1000], compressors: null };
-    return written(new xb.Dataset({ a, b: a, c: a }), {
-      zarrFormat,
-      encoding: { a: layout, b: layout, c: layout },
-    });
+    const encoding = { a: layout, b: layout, c: layout };
+    const options = { zarrFormat, encoding, group: groupOf(mode) };
+    return written(new xb.Dataset({ a, b: a, c: a }), options, mode === 'zip' ? 'a.zip' : 'a.zarr');
   }
 
   /** The one number in each row, on which all three variables must agree. */
-  async function rowValues(path, consolidated) {
-    const dataset = await (await xb.openZarr(path, { consolidated })).load();
+  async function rowValues(path, options) {
+    const dataset = await (await xb.openZarr(path, options)).load();
     const all = dataset.toDataArray('variable');
     expect(all.sizes.variable).toBe(3);
     const [least, most] = ['min', 'max'].map((op) =>
@@ -54,35 +55,51 @@ describePosix('a writer that is stopped', () => {
   }
 
   test.each([
-    ['append', 2],
-    ['append', 3],
-    ['r+', 3],
-    ['w', 3],
-  ])('by a kill during %s leaves one whole version (Zarr %i)', async (mode, zarrFormat) => {
-    const random = seeded(zarrFormat);
+    ['append', 2, 1],
+    ['append', 3, 2],
+    ['region', 3, 3],
+    ['new', 3, 4],
+    ['w', 3, 5],
+    ['group', 2, 6],
+    ['group', 3, 7],
+    ['zip', 3, 8],
+  ])('by a kill during %s leaves one whole version (Zarr %i)', async (mode, zarrFormat, seed) => {
+    const [random, group] = [seeded(seed), groupOf(mode)];
     const path = await start(mode, zarrFormat);
-    for (let round = 0; round < 4; round++) {
+    for (let round = 0; round < 3; round++) {
       const child = spawn(process.execPath, [CHILD, mode, path], {
         cwd: ROOT,
         stdio: ['ignore', 'pipe', 'inherit'],
       });
       await once(child.stdout, 'data');
-      await sleep(random.int(20, 400));
+      await sleep(random.int(0, 120));
       child.kill('SIGKILL');
       expect((await once(child, 'exit'))[1]).toBe('SIGKILL');
       // Between the two renames that replace a store, the old one lies beside its path.
-      const aside = readdirSync(dirname(path)).find((name) => name.endsWith('.old'));
-      if (mode === 'w' && !existsSync(path)) renameSync(join(dirname(path), aside), path);
-      for (const consolidated of [true, false]) {
-        const rows = await rowValues(path, consolidated);
+      const [target, folder] = [join(path, group ?? ''), group ? path : dirname(path)];
+      for (const name of readdirSync(folder).filter((name) => name.endsWith('.old'))) {
+        if (existsSync(target)) rmSync(join(folder, name), { recursive: true });
+        else renameSync(join(folder, name), target);
+      }
+      // A group is replaced while the consolidated metadata is away.
+      for (const consolidated of [group ? undefined : true, false]) {
+        const rows = await rowValues(path, { consolidated, group });
         expect(rows.length % 3).toBe(0);
-        expect(rows).toEqual(rows.map((_, row) => (mode === 'append' ? row : Math.floor(rows[0]))));
+        expect(rows).toEqual(rows.map((_, row) => (mode === 'append' ? row : rows[0])));
+        expect(rows.at(-1) > 0).toBe(mode !== 'new');
+      }
+      const made = readdirSync(dirname(path)).filter((name) => name.startsWith('a.zarr.'));
+      expect(made.length > 0).toBe(mode === 'new');
+      for (const name of made) {
+        const version = Number(name.split('.').at(-1)) + 1;
+        expect(await rowValues(join(dirname(path), name))).toEqual([version, version, version]);
+        rmSync(join(dirname(path), name), { recursive: true });
       }
     }
   });
 
   // A limit on file size makes a write fail partway, as a full disk does.
-  test.each(['append', 'r+', 'w'])(
+  test.each(['append', 'region', 'w'])(
     'by a disk that takes no more during %s changes nothing',
     async (mode) => {
       const path = await start(mode, 3);

@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import * as xb from 'xbatch';
 import { NDArray } from 'xbatch/nd';
 import { openZarrWriter } from '#internal/io';
@@ -111,6 +112,14 @@ const ROUTES = {
   },
 };
 
+/** Two groups, of which the first gets a second array last. */
+async function withLateMember(zarrFormat) {
+  const path = fresh();
+  for (const group of ['g', 'h']) await xb.toZarr(series([1]), path, { zarrFormat, group });
+  await xb.toZarr(series([2]).rename({ a: 'b' }), path, { mode: 'a', group: 'g' });
+  return path;
+}
+
 /** Writes a recorded array over itself, upside down and in two uneven regions. */
 async function turnOver({ files }) {
   const path = unpack(files, fresh());
@@ -200,6 +209,69 @@ describe.each([2, 3])('version %i', (zarrFormat) => {
     );
   });
 
+  test('compute: false writes lazy coordinates, which no region would', async () => {
+    const grid = (value) => xb.full({ y: 2, x: 2 }, value, { chunks: { y: 1 } });
+    const a = xb.ones({ t: 2, y: 2, x: 2 }, { chunks: { t: 1 } }).assignCoords({ lat: grid(50) });
+    const dataset = new xb.Dataset({ a });
+    const path = await written(dataset, { zarrFormat, compute: false });
+    await xb.toZarr(dataset, path, { region: { t: xb.slice(0, 2) } });
+    await expectStore(path, await dataset.compute());
+  });
+
+  test('what a template has not been given reads as missing only if it has a mask', async () => {
+    const template = series(Int16Array.of(7)).chunk({ t: 1 });
+    const unwritten = async (a) =>
+      loadSeries(await written(template, { zarrFormat, compute: false, encoding: { a } }));
+    expect(await unwritten({})).toEqual([0]);
+    expect(await unwritten({ _FillValue: -1 })).toEqual([NaN]);
+    expect(await unwritten({ missing_value: -1 })).toEqual([zarrFormat === 3 ? NaN : 0]);
+  });
+
+  test.each(['_FillValue', 'missing_value'])('rounding never turns a %s into data', async (key) => {
+    const dataset = series(Float32Array.of(1, NaN));
+    const write = (mask, encoding) =>
+      written(dataset, { zarrFormat, encoding: { a: { [key]: mask, ...encoding } } });
+    const filters = { id: 'bitround', keepbits: 7 };
+    expect(await loadSeries(await write(-9999, { dtype: 'float16' }))).toEqual([1, NaN]);
+    expect(await loadSeries(await write(-8192, { filters }))).toEqual([1, NaN]);
+    await expect(write(-9999, { filters })).rejects.toThrow(`${key} -9999 into -9984`);
+    await expect(write(1e20, { dtype: 'float16' })).rejects.toThrow('does not fit float16');
+  });
+
+  test('an array of integers takes whole floats, and refuses fractions', async () => {
+    const path = await written(series(Int16Array.of(1)), { zarrFormat });
+    await xb.toZarr(series([2]), path, { appendDim: 't' });
+    for (const value of [2.5, NaN, 1e6]) {
+      await expect(xb.toZarr(series([value]), path, { appendDim: 't' })).rejects.toThrow(
+        "Cannot write 'a': A value does not fit",
+      );
+    }
+    expect(await loadSeries(path)).toEqual([1, 2]);
+  });
+
+  test('odd spellings of a path name one store', async () => {
+    const path = fresh('données 100% #1.ZARR');
+    const url = pathToFileURL(path);
+    await xb.toZarr(series([0]), `${path}/`, { zarrFormat });
+    await xb.toZarr(series([1]), `${url}/`, { mode: 'w', zarrFormat });
+    await xb.toZarr(series([2]), url, { appendDim: 't' });
+    await xb.toZarr(series([3]), `${path}/`, { appendDim: 't' });
+    expect(await loadSeries(path)).toEqual([1, 2, 3]);
+    const zip = fresh('été 1.ZIP');
+    await xb.toZarr(series([4]), pathToFileURL(zip), { zarrFormat });
+    expect([statSync(zip).isFile(), await loadSeries(pathToFileURL(zip))]).toEqual([true, [4]]);
+  });
+
+  test('consolidated metadata keeps the members of a group together', async () => {
+    const path = await withLateMember(zarrFormat);
+    const root = JSON.parse(
+      readFileSync(join(path, zarrFormat === 2 ? '.zmetadata' : 'zarr.json')),
+    );
+    const keys = Object.keys((root.consolidated_metadata ?? root).metadata);
+    const arrays = keys.flatMap((key) => /^\w\/\w/.exec(key) ?? []);
+    expect([...new Set(arrays)]).toEqual(['g/a', 'g/b', 'h/a']);
+  });
+
   test('an empty array can be appended to, and chunks may be large', async () => {
     const path = await written(series(new Float64Array(0)), {
       zarrFormat,
@@ -266,6 +338,15 @@ test.each([
   expect(listed(await loadStored(path))).toEqual(
     recordedArray(`v3 ${name}`).values.slice(-exact.size),
   );
+});
+
+test('a prediction keeps the lazy coordinates of its input', async () => {
+  const lat = xb.full({ y: 2, x: 2 }, 50, { chunks: { y: 1 } });
+  const all = xb.patches(xb.ones({ y: 2, x: 2 }).assignCoords({ lat }), { size: { y: 1 } });
+  for (const name of ['out.zarr', 'out.nc']) {
+    const result = await xb.predictOnArray(all, (batch) => batch, { to: fresh(name) });
+    expect([...(await result.load()).coords.lat.values]).toEqual([50, 50, 50, 50]);
+  }
 });
 
 describe('a write that is refused changes nothing', () => {
@@ -384,6 +465,17 @@ describeLive('in Python', () => {
     const read = oracle('zarr_stores.py', 'read', ...turned.map(([path]) => path));
     TURNABLE.forEach(({ name }, i) => expect([name, read[i]]).toEqual([name, turned[i][1]]));
   }, 240_000);
+
+  test('xarray finds an array that was added to an earlier group', async () => {
+    const targets = [`${await withLateMember(2)}#g`, `${await withLateMember(3)}#g`];
+    expect(oracle('zarr_stores.py', 'names', ...targets)).toEqual(Array(2).fill(['a', 'b']));
+  });
+
+  test("netCDF-C's shuffled and deflated arrays are read", async () => {
+    const path = fresh();
+    oracle('zarr_stores.py', 'nczarr', path);
+    expect(await loadSeries(path)).toEqual([0, 1, 2, 3, 4]);
+  });
 
   test('xarray appends to our stores', async () => {
     const paths = [

@@ -1,4 +1,4 @@
-// Changes a store without end, until it is killed or the disk refuses. Arguments: mode and path.
+// Changes a store without end, until it is killed or the disk refuses. Arguments: a key of CHANGES, and a path.
 import * as xb from 'xbatch';
 
 const [mode, path] = process.argv.slice(2);
@@ -10,27 +10,33 @@ function rows(count, valueAt) {
   return new xb.Dataset({ a: array, b: array, c: array });
 }
 
-const stored = await xb.openZarr(path);
+const group = mode === 'group' ? 'g' : undefined;
+const stored = await xb.openZarr(path, { group });
 let size = stored.sizes.t;
 let version = (await stored.get('a').isel({ t: 0, x: 0 }).load()).item();
 const encoding = Object.fromEntries(
   ['a', 'b', 'c'].map((name) => [name, { chunks: [2, 1000], compressors: null }]),
 );
-console.log('ready');
+const next = () => rows(3, () => version + 1);
+const replace = () => xb.toZarr(next(), path, { mode: 'w', group, encoding });
+const CHANGES = {
+  append: () =>
+    xb.toZarr(
+      rows(3, (row) => size + row),
+      path,
+      { appendDim: 't' },
+    ),
+  region: () => xb.toZarr(next(), path, { region: { t: xb.slice(0, 3) } }),
+  new: () => xb.toZarr(next(), `${path}.${process.pid}.${version}`, { encoding }),
+  w: replace,
+  group: replace,
+  zip: replace,
+};
 try {
-  for (;;) {
-    if (mode === 'append')
-      await xb.toZarr(
-        rows(3, (row) => size + row),
-        path,
-        { appendDim: 't' },
-      );
-    else
-      await xb.toZarr(
-        rows(3, () => version + 1),
-        path,
-        mode === 'w' ? { mode, encoding } : { mode },
-      );
+  for (let turn = 0; ; turn++) {
+    await CHANGES[mode]();
+    // The first write spends most of its time loading code.
+    if (turn === 0) console.log('writing');
     size += 3;
     version++;
   }

@@ -1,10 +1,10 @@
 // A Zarr store keeps neither the order of variables nor the levels of a stacked dim, so a batch's
 // own structure is saved in an attribute beside them.
-import { mkdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { FileError } from '../../base/index.js';
-import { asFileError, localPath } from '../../io/index.js';
+import { asFileError, localPath, makeFolder } from '../../io/index.js';
 import { openZarr, toZarr } from '../../io/public.js';
 import { DataArray, Dataset, Variable, isDataArray } from '../../labeled/index.js';
 import type { Attrs, Labeled } from '../../labeled/index.js';
@@ -81,7 +81,7 @@ export async function writeBatch(parts: readonly string[], batch: Labeled): Prom
   // JSON would lose NaN and big integers among the attrs.
   const attrs = { [ATTRIBUTE]: serialize(structure).toString('base64') };
   try {
-    await mkdir(dirname(path), { recursive: true });
+    await makeFolder(dirname(path));
     await toZarr(Dataset.unchecked(stored, undefined, attrs), path);
   } catch (error) {
     // Another process may have cached the same batch meanwhile.

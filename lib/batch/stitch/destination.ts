@@ -1,18 +1,16 @@
 // Where a streamed result goes. Until a Zarr store is complete, it and a log of its finished tiles
 // lie in a hidden folder inside its path, so that no reader takes it for a result.
-import {
-  appendFile,
-  lstat,
-  mkdir,
-  readFile,
-  readdir,
-  rename,
-  rm,
-  writeFile,
-} from 'node:fs/promises';
+import { appendFile, lstat, readFile, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FileError, setOwn } from '../../base/index.js';
-import { asFileError, codeOf, createNetcdf, localPath, openZarrWriter } from '../../io/index.js';
+import {
+  asFileError,
+  codeOf,
+  createNetcdf,
+  localPath,
+  openZarrWriter,
+  makeFolder,
+} from '../../io/index.js';
 import { UNFINISHED_FOLDER, writeAtomically } from '../../io/index.js';
 import { openDataset, openZarr, toZarr } from '../../io/public.js';
 import { zeros } from '../../labeled/chunked/create.js';
@@ -141,7 +139,9 @@ async function zarrDestination(path: string, plan: StitchPlan): Promise<Destinat
     needsEveryTile: false,
     write: (output, start, values) => writer.write(storedName(plan, output), start, values),
     log: (entries) =>
-      appendFile(logOf(path), entries.map((entry) => `\n${JSON.stringify(entry)}`).join('')),
+      appendFile(logOf(path), entries.map((entry) => `\n${JSON.stringify(entry)}`).join('')).catch(
+        (error: unknown) => Promise.reject(asFileError(path, error)),
+      ),
     async complete() {
       const replace = { overwrite: true, folder: true };
       await writeAtomically(localPath(path, 'to'), replace, (staged) =>
@@ -208,7 +208,7 @@ async function startWork(path: string, plan: StitchPlan, overwrite: boolean): Pr
   }
   try {
     await rm(workOf(path), { recursive: true, force: true });
-    await mkdir(workOf(path), { recursive: true });
+    await makeFolder(workOf(path));
   } catch (error) {
     throw asFileError(path, error);
   }
@@ -242,6 +242,9 @@ export async function createDestination(
   const header: LogHeader = { version: LOG_VERSION, setup: await digest(plan), outputs };
   await startWork(path, plan, overwrite);
   await toZarr(template, storeOf(path), { compute: false });
-  await writeFile(logOf(path), JSON.stringify(header));
+  // A header that was cut short would keep the next run from starting.
+  await writeAtomically(logOf(path), { overwrite: true }, (draft) =>
+    writeFile(draft, JSON.stringify(header)),
+  );
   return zarrDestination(path, plan);
 }

@@ -1,5 +1,4 @@
-import { mkdir } from 'node:fs/promises';
-import { asFileError } from '../../io/index.js';
+import { asFileError, makeFolder } from '../../io/index.js';
 import type { Execution, Executor } from '../../lazy/index.js';
 import { ClusterError } from '../protocol.js';
 import { loadBullMq } from '../redis.js';
@@ -19,7 +18,7 @@ export async function connect(options: ConnectOptions): Promise<ClusterExecutor>
   const settings = checkSettings(options);
   await loadBullMq();
   (await settings.address.open({})).disconnect();
-  await mkdir(settings.scratch, { recursive: true }).catch((thrown) => {
+  await makeFolder(settings.scratch).catch((thrown) => {
     throw asFileError(settings.scratch, thrown);
   });
   await removeAbandoned(settings.scratch);

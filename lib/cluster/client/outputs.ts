@@ -1,9 +1,9 @@
 // Where workers put a plan's outputs, and how those reach the places that the plan asked for.
 // toZarr stages its chunks under a random name, which a restarted client would not find again. So
 // workers write to a holding beside it, and the client renames that at the end.
-import { cp, mkdir, rename, rm } from 'node:fs/promises';
+import { cp, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { codeOf } from '../../io/index.js';
+import { codeOf, makeFolder } from '../../io/index.js';
 import { forEachLimited } from '../../io/files/tasks.js';
 import type { SinkSpec } from '../../io/zarr/sink.js';
 import { blockCounts, blockRegion } from '../../lazy/index.js';
@@ -26,7 +26,7 @@ export function stagingOf(path: string): string | undefined {
 
 async function move(from: string, to: string): Promise<void> {
   for (const draft of (await filesBelow(from)).filter(isDraft)) await rm(draft, { force: true });
-  await mkdir(dirname(to), { recursive: true });
+  await makeFolder(dirname(to));
   await rename(from, to).catch((thrown) => {
     if (codeOf(thrown) !== 'EXDEV') throw thrown;
     return cp(from, to, { recursive: true });

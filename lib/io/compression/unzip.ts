@@ -16,7 +16,7 @@ export const ZIP_MARKS = {
 export const [STORED, DEFLATED] = [0, 8];
 /** Stands in a 32-bit field whose value is in the ZIP64 extension. */
 export const SEE_ZIP64 = 0xffffffff;
-export const MAX_DIRECTORY_BYTES = 2 ** 28;
+const MAX_DIRECTORY_BYTES = 2 ** 28;
 
 export interface ZipEntry {
   readonly method: number;

@@ -4,6 +4,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { createDeflateRaw } from 'node:zlib';
 import { ArgumentError } from '../../base/index.js';
+import { writeAt } from '../files/output.js';
 import { checksum } from './checksum.js';
 import { DEFLATED, SEE_ZIP64, STORED, ZIP_MARKS } from './unzip.js';
 import type { ZipEntry } from './unzip.js';
@@ -52,14 +53,6 @@ function ending(count: number, at: number, size: number): Buffer {
   );
 }
 
-async function writeAt(file: FileHandle, bytes: Uint8Array, at: number): Promise<number> {
-  for (let done = 0; done < bytes.length;) {
-    done += (await file.write(bytes.subarray(done, done + 2 ** 30), 0, undefined, at + done))
-      .bytesWritten;
-  }
-  return at + bytes.length;
-}
-
 /** Returns the member's directory entry and where the member ends. */
 async function writeMember(
   file: FileHandle,
@@ -80,7 +73,10 @@ async function writeMember(
   }
   let end = start;
   const save = async (stored: Pieces): Promise<void> => {
-    for await (const piece of stored) end = await writeAt(file, piece, end);
+    for await (const piece of stored) {
+      await writeAt(file, piece, end);
+      end += piece.length;
+    }
   };
   if (method === STORED) await save(counted());
   else await pipeline(counted, createDeflateRaw({ chunkSize: 2 ** 20 }), save);
@@ -105,8 +101,9 @@ export async function writeZip(
       entries.push(entry);
       at = end;
     }
-    const end = await writeAt(file, Buffer.concat(entries), at);
-    await writeAt(file, ending(entries.length, at, end - at), end);
+    const directory = Buffer.concat(entries);
+    await writeAt(file, directory, at);
+    await writeAt(file, ending(entries.length, at, directory.length), at + directory.length);
   } finally {
     await file.close();
   }

@@ -20,7 +20,7 @@ export interface StoredType {
 }
 
 /** The most bytes in one fixed-width string. */
-export const MAX_ITEM_BYTES = 2 ** 24;
+const MAX_ITEM_BYTES = 2 ** 24;
 
 const LETTERS = { bool: 'b', int: 'i', uint: 'u', float: 'f', complex: 'c' } as const;
 const NUMBERS = new Map<string, DType>([['f2', 'float32']]);

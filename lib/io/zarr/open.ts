@@ -43,7 +43,7 @@ export async function arraySpec(
 }
 
 /** The group or array at `path`, which must be there. */
-export async function requireNode(hierarchy: Hierarchy, path: string): Promise<ZarrNode> {
+async function requireNode(hierarchy: Hierarchy, path: string): Promise<ZarrNode> {
   const node = await hierarchy.node(path);
   if (node) return node;
   const members = await hierarchy.children(path.replace(/\/?[^/]*$/, '')).catch(() => undefined);
@@ -70,7 +70,7 @@ async function arraysOf(
 }
 
 /** The size of each dim, on which all variables must agree. */
-export function sizesOf(
+function sizesOf(
   variables: ReadonlyMap<string, RawVariable>,
   storeName: string,
 ): Map<string, number> {

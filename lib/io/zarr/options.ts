@@ -72,6 +72,9 @@ export interface ToZarrOptions extends ComputeOptions {
   encoding?: Readonly<Record<string, ZarrEncoding>>;
   /** Whether a new store gets consolidated metadata; true by default. Where present it is always kept up to date. */
   consolidated?: boolean;
-  /** false leaves the chunks of lazy variables unwritten, to be filled later by `region`. */
+  /**
+   * false leaves the chunks of lazy data variables unwritten, to be filled later by `region`.
+   * The store opens at once, and nothing in it tells whether it has been filled.
+   */
   compute?: boolean;
 }

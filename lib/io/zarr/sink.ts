@@ -1,12 +1,13 @@
 // Writes regions of an array's chunks into a folder, from plain data, so that any process can.
 import { randomBytes } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DTypeError, sameList } from '../../base/index.js';
 import { regionShape } from '../../lazy/index.js';
 import type { Region, Sink } from '../../lazy/index.js';
 import { copyInto, index } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
+import { makeFolder } from '../files/folders.js';
 import { asFileError, codeOf } from '../files/paths.js';
 import { forEachLimited, runKernels } from '../files/tasks.js';
 import { decodeElements, encodeElements } from '../npy/elements.js';
@@ -39,7 +40,7 @@ export async function putFile(path: string, parts: readonly Uint8Array[]): Promi
   try {
     await write().catch(async (thrown) => {
       if (codeOf(thrown) !== 'ENOENT') throw thrown;
-      await mkdir(dirname(path), { recursive: true });
+      await makeFolder(dirname(path));
       await write();
     });
     await rename(temporary, path);

@@ -1,6 +1,7 @@
 // One stored array as a raw variable: its dims, attributes and encoding, over lazy data.
-import { setOwn, show } from '../../base/index.js';
+import { setOwn } from '../../base/index.js';
 import { lazySource } from '../../lazy/index.js';
+import { isTime } from '../../nd/index.js';
 import { FormatError } from '../compression/bytes.js';
 import type { Encoding, RawAttrs, RawVariable } from '../raw.js';
 import { FILTERS } from './codecs/filters.js';
@@ -58,13 +59,11 @@ function checkChunkCount(shape: readonly number[], chunks: readonly number[]): v
   }
 }
 
-/** Dims that the store leaves unnamed are `<name>_dim_0` and so on. */
+/** Dims whose name is null or empty are `<name>_dim_0` and so on. */
 export function dimsOf(name: string, node: ZarrNode, ndim: number): string[] {
-  const dims = parseDims(node.document, node.attrs, ndim).map(
-    (dim, axis) => dim ?? `${name}_dim_${axis}`,
+  return parseDims(node.document, node.attrs, ndim).map(
+    (dim, axis) => dim || `${name}_dim_${axis}`,
   );
-  if (dims.includes('')) throw new FormatError(`its dims ${show(dims)} have an empty name`);
-  return dims;
 }
 
 export function rawVariable(
@@ -81,12 +80,14 @@ export function rawVariable(
   checkChunkCount(shape, chunks);
   const dims = dimsOf(name, node, shape.length);
   const { attrs, encoding } = readAttrs(node.attrs);
+  const holdsTimes = isTime(stored.type.dtype);
   // As xarray has it: version 2's fill value marks missing data, and version 3's does not.
   if (format === 3) {
-    if (stored.kind !== 'M' && stored.kind !== 'm') encoding.fillValue = exactItem(fill);
+    if (!holdsTimes) encoding.fillValue = exactItem(fill);
     if (attrs._FillValue != null) attrs._FillValue = parseFillAttribute(attrs._FillValue, stored);
-  } else if (node.document.fill_value != null && stored.kind !== 'M' && stored.kind !== 'm') {
-    attrs._FillValue = exactItem(fill);
+  } else if (node.document.fill_value != null && !holdsTimes) {
+    // The 0 that zarr-python 2 gave to arrays of objects equals no string.
+    if (stored.kind !== 'O' || node.document.fill_value !== 0) attrs._FillValue = exactItem(fill);
   }
   const own = chunkCodecs(codecs);
   Object.assign(encoding, {

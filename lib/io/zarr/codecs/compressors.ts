@@ -84,7 +84,8 @@ function checking(kind: ChecksumKind, usualPlace: 'start' | 'end'): StepMaker {
 }
 
 const shuffling: StepMaker = ({ elementsize }, input) => {
-  const itemSize = integerField(elementsize ?? input.bytes, 'elementsize', 0) || 1;
+  // netCDF-C writes 0 for the size of an item.
+  const itemSize = integerField(elementsize ?? 0, 'elementsize', 0) || input.bytes || 1;
   const run = async (
     kernel: typeof shuffle,
     bytes: Uint8Array,

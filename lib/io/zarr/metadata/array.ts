@@ -41,10 +41,14 @@ const V3_FIELDS = [
   'codecs', 'attributes', 'storage_transformers', 'dimension_names',
 ];
 
+export function maySkip(field: unknown): boolean {
+  return isPlainObject(field) && field.must_understand === false;
+}
+
 /** Version 3 forbids reading a node that has an unknown field, unless that says it may be skipped. */
 export function checkUnderstood(document: JsonObject, known: readonly string[]): void {
   for (const [key, value] of Object.entries(document)) {
-    if (known.includes(key) || (isPlainObject(value) && value.must_understand === false)) continue;
+    if (known.includes(key) || maySkip(value)) continue;
     throw new FormatError(`the extension field '${key}' is not supported`);
   }
 }
@@ -56,9 +60,11 @@ export function fromNumcodecs(json: unknown, field: string): Named {
   return { name: id, configuration };
 }
 
+const BYTE_STRINGS = ['variable_length_bytes', 'bytes'];
+
 function descrOfV3({ name, configuration }: Required<Named>): string {
   const length = (): number => integerField(configuration.length_bytes, 'length_bytes', 1);
-  if (name === 'string' || name === 'variable_length_bytes' || name === 'bytes') return '|O';
+  if (name === 'string' || BYTE_STRINGS.includes(name)) return '|O';
   if (name === 'fixed_length_utf32') return `<U${length() / 4}`;
   if (name === 'null_terminated_bytes') return `|S${length()}`;
   if (name === 'numpy.datetime64' || name === 'numpy.timedelta64') {
@@ -137,7 +143,11 @@ export function parseLayout(document: JsonObject, format: ZarrFormat): ArrayLayo
     integerField(size || (shape[axis] === 0 ? 1 : 0), 'chunks', 1),
   );
   const stored = parseDescr(parsed.descr);
-  const holdsBytes = stored.kind === 'S' || parsed.codecs.some(({ name }) => name === 'vlen-bytes');
+  const holdsBytes =
+    stored.kind === 'S' ||
+    (format === 2
+      ? parsed.codecs.some(({ name }) => name === 'vlen-bytes')
+      : BYTE_STRINGS.includes(namedField(document.data_type, 'data_type').name));
   const fill = encodeScalar(exactItem(parseFill(document.fill_value ?? null, stored, holdsBytes)));
   return { ...parsed, shape, cell, fill };
 }

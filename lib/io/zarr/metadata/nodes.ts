@@ -1,12 +1,12 @@
 // Finds a store's groups and arrays, in its consolidated metadata or key by key.
-import { FileError, isPlainObject, setOwn } from '../../../base/index.js';
+import { FileError, setOwn } from '../../../base/index.js';
 import { FormatError, explainingImpostors, naming } from '../../compression/bytes.js';
 import { forEachLimited } from '../../files/tasks.js';
 import { ZARR_LIMITS } from '../limits.js';
 import { Refused } from '../stores/request.js';
 import { isKeyPart, joinKey, nameOfKey, namesBelow } from '../stores/store.js';
 import type { Store } from '../stores/store.js';
-import { checkUnderstood } from './array.js';
+import { checkUnderstood, maySkip } from './array.js';
 import type { ZarrFormat } from './array.js';
 import { choiceField, objectField } from './fields.js';
 import { parseDocument } from './json.js';
@@ -34,14 +34,18 @@ export function readDocument(store: Store, key: string): Promise<JsonObject | un
 /** Metadata documents by key. */
 type Documents = Map<string, JsonObject>;
 
+/** Whether a group has consolidated metadata, other than an unknown kind that may be skipped. */
+function isConsolidated({ consolidated_metadata: field }: JsonObject): boolean {
+  return Boolean(field) && !(maySkip(field) && (field as JsonObject).kind !== 'inline');
+}
+
 function unpackV3(root: JsonObject, path: string, documents: Documents): Documents {
   const { kind, metadata } = objectField(root.consolidated_metadata, 'consolidated_metadata');
   choiceField(kind, 'kind', ['inline']);
   for (const [key, value] of Object.entries(objectField(metadata, 'metadata'))) {
     const document = objectField(value, key);
     documents.set(joinKey(path, key, 'zarr.json'), document);
-    if (isPlainObject(document.consolidated_metadata))
-      unpackV3(document, joinKey(path, key), documents);
+    if (isConsolidated(document)) unpackV3(document, joinKey(path, key), documents);
   }
   return documents;
 }
@@ -163,7 +167,7 @@ export async function findHierarchy(
   if (!key || !root) return undefined;
   return naming(nameOfKey(store, key), () => {
     let documents = key === '.zmetadata' ? unpackV2(root) : undefined;
-    if (key === 'zarr.json' && root.consolidated_metadata && consolidated !== false) {
+    if (key === 'zarr.json' && isConsolidated(root) && consolidated !== false) {
       documents = unpackV3(root, '', new Map([[key, root]]));
     }
     if (consolidated && !documents) throw new FormatError('the store has no consolidated metadata');
@@ -195,7 +199,8 @@ export function consolidate(
 ): [string, JsonObject] {
   const metadata: Record<string, JsonObject> = {};
   const prefix = path && `${path}/`;
-  for (const [at, node] of nodes) {
+  // zarr-python loses members of a group unless they follow each other.
+  for (const [at, node] of [...nodes].sort(([a], [b]) => (a < b ? -1 : 1))) {
     if (at === path ? format === 3 : !at.startsWith(prefix)) continue;
     const relative = at.slice(prefix.length);
     for (const [key, document] of documentsOf(relative, node, format)) {

@@ -1,11 +1,12 @@
 // Changes a folder store whole or not at all. New files are staged in a hidden folder, and one rename
 // of that commits them. They are then moved into place; until then, readers look there first.
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { messageOf, warn } from '../../../base/index.js';
 import { FormatError } from '../../compression/bytes.js';
 import { writeAtomically } from '../../files/atomic.js';
+import { makeFolder } from '../../files/folders.js';
 import { forEachLimited } from '../../files/tasks.js';
 import { ignoreAbsent } from './folder.js';
 
@@ -56,8 +57,7 @@ export function inSafeOrder(keys: readonly string[]): string[][] {
 export async function finishUpdates(root: string): Promise<void> {
   for (const files of (await pendingUpdates(root)).reverse()) {
     const keys = await keysIn(files);
-    for (const folder of new Set(keys.map(dirname)))
-      await mkdir(join(root, folder), { recursive: true });
+    for (const folder of new Set(keys.map(dirname))) await makeFolder(join(root, folder));
     for (const round of inSafeOrder(keys)) {
       await forEachLimited(round, MOVES_AT_ONCE, (key) =>
         rename(join(files, key), join(root, key)).catch(ignoreAbsent),
@@ -74,7 +74,7 @@ export async function updateAtomically(
 ): Promise<void> {
   const name = `${PREFIX}${VERSION}-${Date.now()}-${randomBytes(4).toString('hex')}`;
   await writeAtomically(join(root, name), { overwrite: false, folder: true }, async (temporary) => {
-    await mkdir(join(temporary, FILES), { recursive: true });
+    await makeFolder(join(temporary, FILES));
     await stage(join(temporary, FILES));
   });
   // The change is made, so a caller who took this for a failure would make it twice.

@@ -70,7 +70,8 @@ function complete(
   }
   if (name === 'gzip' || name === 'zlib')
     return { level: checkInteger(level ?? 5, `${name}'s level`, 0, 9) };
-  if (name === 'shuffle') return { elementsize: input.bytes || 1, ...configuration };
+  // Readers disagree on what a size of 0 means.
+  if (name === 'shuffle') return { elementsize: configuration.elementsize || input.bytes || 1 };
   if (name === 'astype') return { decode_dtype: input.descr, ...configuration };
   return SETTINGS[name]?.includes('dtype')
     ? { dtype: input.descr, ...configuration }

@@ -1,12 +1,13 @@
 // Writes a whole new store: as a folder, as a zip archive, or into a store object.
 import { createReadStream } from 'node:fs';
-import { mkdir, mkdtemp, readFile, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ArgumentError, FileError } from '../../../base/index.js';
 import type { Dataset } from '../../../labeled/index.js';
 import { writeZip } from '../../compression/zip.js';
 import { writeAtomically } from '../../files/atomic.js';
+import { makeFolder } from '../../files/folders.js';
 import { forEachLimited } from '../../files/tasks.js';
 import { consolidate, findHierarchy } from '../metadata/nodes.js';
 import type { ZarrStore } from '../options.js';
@@ -24,7 +25,7 @@ async function fillFolder(
 ): Promise<void> {
   const { group, zarrFormat: format = 3, consolidated = true } = request;
   const plan = await planGroup(dataset, request, format);
-  await mkdir(folder, { recursive: true });
+  await makeFolder(folder);
   await stageChunks(
     join(folder, group),
     { kind: 'folder', name, root: folder, overlays: [] },

@@ -5,7 +5,7 @@ import type { ElementType, NDArray, Scalar } from '../../../nd/index.js';
 import { FormatError } from '../../compression/bytes.js';
 import { descrOf } from '../../npy/descr.js';
 import type { RawVariable } from '../../raw.js';
-import { compile } from '../codecs/pipeline.js';
+import { compile, innermost } from '../codecs/pipeline.js';
 import { parseLayout } from '../metadata/array.js';
 import type { ZarrFormat } from '../metadata/array.js';
 import { formatFill, formatFillAttribute } from '../metadata/fill.js';
@@ -17,6 +17,7 @@ import { isKeyPart } from '../stores/store.js';
 import { putAttrs } from './attributes.js';
 import { chooseChunks } from './chunks.js';
 import { codecsV2, codecsV3 } from './codecs.js';
+import { checkMasksSurvive, withHalfMasks } from './masks.js';
 
 /** Refuses a name that is no single folder's, or that a store keeps for itself. */
 export function checkNodeName(name: string): void {
@@ -30,20 +31,16 @@ export function newGroup(format: ZarrFormat): ZarrNode {
   return { isArray: false, document, attrs: {} };
 }
 
-function fillOfV3(
-  type: ElementType,
-  mask: NDArray | undefined,
-  asked: unknown,
-  own: unknown,
-): NDArray {
+function fillOfV3(type: ElementType, asked: unknown, fallbacks: unknown[]): NDArray {
   if (asked != null) return full([], asked as Scalar, type);
-  if (mask) return mask;
-  try {
-    if (own != null) return full([], own as Scalar, type);
-  } catch {
-    // It was the fill value of another dtype.
+  for (const value of fallbacks) {
+    try {
+      if (value != null) return full([], value as Scalar, type);
+    } catch {
+      // It was meant for another dtype.
+    }
   }
-  return isFloat(type.dtype) || isComplex(type.dtype) ? full([], NaN, type) : zeros([], type);
+  return isComplex(type.dtype) ? full([], NaN, type) : zeros([], type);
 }
 
 function describe(
@@ -54,7 +51,8 @@ function describe(
 ): ZarrNode {
   const { dims, encoding } = variable;
   const { shape, type } = variable.data;
-  const { _FillValue: missing, ...others } = variable.attrs;
+  const { _FillValue: missing, ...others } =
+    asked.dtype === 'float16' ? withHalfMasks(variable.attrs) : variable.attrs;
   const mask = missing == null ? undefined : full([], missing as Scalar, type);
   const attrs = putAttrs({}, others, encoding, `'${name}'`);
   const dataType = asked.dtype === 'float16' ? 'float16' : type.dtype;
@@ -77,6 +75,11 @@ function describe(
     };
   } else {
     if (mask) attrs._FillValue = formatFillAttribute(mask);
+    const fallbacks = [
+      missing,
+      encoding.fillValue,
+      isFloat(type.dtype) ? NaN : others.missing_value,
+    ];
     document = {
       zarr_format: 3,
       node_type: 'array',
@@ -84,7 +87,7 @@ function describe(
       data_type: dataType,
       chunk_grid: { name: 'regular', configuration: { chunk_shape: shards ?? chunks } },
       chunk_key_encoding: { name: 'default', configuration: { separator: '/' } },
-      fill_value: formatFill(fillOfV3(type, mask, asked.fillValue, encoding.fillValue)),
+      fill_value: formatFill(fillOfV3(type, asked.fillValue, fallbacks)),
       codecs: codecsV3(name, descr, asked, encoding, shards && chunks),
       dimension_names: dims,
     };
@@ -93,18 +96,18 @@ function describe(
 }
 
 /** The metadata for an encoded variable. `asked` is the caller's encoding for it. */
-export function newArray(
+export async function newArray(
   name: string,
   variable: RawVariable,
   asked: ZarrEncoding,
   format: ZarrFormat,
-): ZarrNode {
+): Promise<ZarrNode> {
   checkNodeName(name);
   try {
     const node = describe(name, variable, asked, format);
     // What could not be read back is refused before anything is written.
     const { codecs, cell, descr } = parseLayout(node.document, format);
-    compile(codecs, cell, descr);
+    await checkMasksSurvive(variable.attrs, innermost(compile(codecs, cell, descr)));
     return node;
   } catch (cause) {
     if (!(cause instanceof FormatError)) throw cause;

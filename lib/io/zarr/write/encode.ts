@@ -1,13 +1,21 @@
 // CF encoding for Zarr. A variable that the store already holds is encoded as the store has it.
-import { DTypeError, expected, getOwn, mapValues, setOwn, show } from '../../../base/index.js';
-import { Dataset, isDataArray, isDataset, mapEach } from '../../../labeled/index.js';
+import { DTypeError, getOwn, mapValues, setOwn, show } from '../../../base/index.js';
+import { Dataset, mapEach } from '../../../labeled/index.js';
 import type { DataArray, Variable } from '../../../labeled/index.js';
-import { DTYPES, NDArray, arrayEqual, isTime, sameTimeline, showType } from '../../../nd/index.js';
+import {
+  DTYPES,
+  NDArray,
+  arrayEqual,
+  isFloat,
+  isInteger,
+  isTime,
+  sameTimeline,
+  showType,
+} from '../../../nd/index.js';
 import type { DType } from '../../../nd/index.js';
 import { decodeTimes } from '../../../time/index.js';
-import { encodeCF } from '../../cf/encode.js';
+import { encodeCF, partsOf } from '../../cf/encode.js';
 import { CF_ENCODING_KEYS } from '../../cf/request.js';
-import { UNNAMED } from '../../raw.js';
 import type { Encoding, RawDataset, RawVariable } from '../../raw.js';
 import type { WriteRequest } from './request.js';
 
@@ -22,16 +30,15 @@ export function variableOf(dataset: Dataset | undefined, name: string): Variable
 
 /** A DataArray as the dataset that `openDataArray` turns back into it. */
 export function asDataset(object: Dataset | DataArray): Dataset {
-  if (isDataset(object)) return object;
-  if (!isDataArray(object)) throw expected('a Dataset or a DataArray', 'toZarr', object);
-  const { name, variable, coordVariables } = object;
-  const clashes = name !== undefined && (coordVariables.has(name) || object.dims.includes(name));
-  const data = new Map([[name === undefined || clashes ? UNNAMED.variable : name, variable]]);
-  return Dataset.unchecked(data, coordVariables, clashes ? { [UNNAMED.nameAttribute]: name } : {});
+  const { data, attrs, encoding } = partsOf(object);
+  return Dataset.unchecked(data, object.coordVariables, attrs, encoding);
 }
 
 /** The stored array's CF encoding, less what data that was never decoded has among its attributes. */
 function bindingEncoding(variable: Variable, stored: Variable): Encoding {
+  // CF encoding would round floats for an array of plain integers, where the sink refuses fractions.
+  const plainIntegers = isInteger(stored.dtype) && stored.encoding.dtype === stored.dtype;
+  if (plainIntegers && isFloat(variable.dtype)) return {};
   const binds = ([key, value]: [string, unknown]): boolean =>
     CF_ENCODING_KEYS.includes(key) &&
     !Object.hasOwn(variable.attrs, key) &&

@@ -48,14 +48,14 @@ export interface Existing {
   readonly members: ReadonlyMap<string, ZarrNode>;
 }
 
-function addArray(
+async function addArray(
   plan: Plan,
   name: string,
   variable: RawVariable,
   request: WriteRequest,
   format: ZarrFormat,
-): void {
-  const node = newArray(name, variable, getOwn(request.encoding, name) ?? {}, format);
+): Promise<void> {
+  const node = await newArray(name, variable, getOwn(request.encoding, name) ?? {}, format);
   plan.nodes.set(name, node);
   const offset = variable.dims.map(() => 0);
   plan.writes.push({
@@ -76,10 +76,10 @@ function withAttrs(group: ZarrNode, raw: RawDataset): ZarrNode {
   return group;
 }
 
-/** Without `compute`, only what is in memory is written. */
+/** Without `compute`, lazy data variables wait. Coordinates cannot, since regions pass over some. */
 function finish(plan: Plan, dataset: Dataset, { compute }: WriteRequest): Plan {
   const wanted = ({ name, data }: Write): boolean =>
-    data.size > 0 && (compute || !isLazy(variableOf(dataset, name)?.data ?? data));
+    data.size > 0 && (compute || !isLazy(dataset.dataVariables.get(name)?.data));
   return { ...plan, writes: plan.writes.filter(wanted) };
 }
 
@@ -90,7 +90,8 @@ export async function planGroup(
 ): Promise<Plan> {
   const raw = await encodeDataset(dataset, request);
   const plan: Plan = { nodes: new Map([['', withAttrs(newGroup(format), raw)]]), writes: [] };
-  for (const [name, variable] of raw.variables) addArray(plan, name, variable, request, format);
+  for (const [name, variable] of raw.variables)
+    await addArray(plan, name, variable, request, format);
   return finish(plan, dataset, request);
 }
 
@@ -123,7 +124,7 @@ class UpdatePlanner {
     this.starts = placeDims(dataset, stored, this.sizes, request);
     const raw = await encodeDataset(dataset, request, stored);
     for (const [name, variable] of raw.variables) {
-      if (!this.dims.has(name)) this.create(name, variable);
+      if (!this.dims.has(name)) await this.create(name, variable);
       else if (this.isWritten(name, stored)) this.change(name, variable, stored);
     }
     this.checkAllGrow();
@@ -154,7 +155,7 @@ class UpdatePlanner {
     );
   }
 
-  private create(name: string, variable: RawVariable): void {
+  private async create(name: string, variable: RawVariable): Promise<void> {
     const { mode, region } = this.request;
     if (this.existing.members.has(name)) throw new NameError(`'${name}' is a group in the store`);
     // Region writes never touch labels.
@@ -170,7 +171,7 @@ class UpdatePlanner {
         );
       this.checkSize(name, dim, variable.data.shape[axis]);
     });
-    addArray(this.plan, name, variable, this.request, this.format);
+    await addArray(this.plan, name, variable, this.request, this.format);
   }
 
   private isWritten(name: string, stored: Dataset): boolean {

@@ -18,7 +18,7 @@ import { needsExisting, nothingToChange, writeInFolder } from './update.js';
 const queues = new Map<string, Promise<unknown>>();
 
 /** Writes to one store take turns, in the order of the calls, since two may share a chunk. */
-export async function inTurn(path: string, write: () => Promise<void>): Promise<void> {
+async function inTurn(path: string, write: () => Promise<void>): Promise<void> {
   const key = resolve(path);
   const turn = (queues.get(key) ?? Promise.resolve()).then(write, write);
   queues.set(key, turn);
