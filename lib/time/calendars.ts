@@ -90,7 +90,7 @@ function yearStart(count: number, calendar: Calendar): number {
 }
 
 /** The number of the month's last day. */
-export function lastDay(year: number, month: number, calendar: Calendar): number {
+function lastDay(year: number, month: number, calendar: Calendar): number {
   const count = countOf(year, calendar);
   return daysBefore(count, month + 1, calendar) - daysBefore(count, month, calendar);
 }

@@ -20,7 +20,7 @@ import { requireTimes } from './values.js';
  * In the order of native/kernels/calendar.h. `monthNumber` counts from January of the year before
  * 1, and `timeOfDay` is in ticks.
  */
-export const TIME_FIELDS = [
+const TIME_FIELDS = [
   'year',
   'month',
   'day',

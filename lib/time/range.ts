@@ -95,7 +95,7 @@ function evenlySpaced(start: bigint, end: bigint, periods: number, type: Element
 }
 
 function trimEnds(times: NDArray, { start, end }: Extent, inclusive: string): NDArray {
-  if (times.size === 0 || (start === end && inclusive !== 'neither')) return times;
+  if (times.size === 0) return times;
   const drops = (at: number, bound: bigint | undefined, side: string): number =>
     Number(
       inclusive !== 'both' &&

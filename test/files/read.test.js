@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as xb from 'xbatch';
 import { seeded } from '../support/arrays.js';
@@ -35,6 +35,16 @@ test.each(Object.entries(hdf5.readings))('%s reads as in h5py', async (name, wan
   for (const variable of Object.values(variables)) delete variable.dims;
   expect({ attrs, variables, groups: listed(ds.encoding.groups) }).toEqual(wanted);
   expect(Object.keys(variables)).toEqual(Object.keys(wanted.variables));
+});
+
+test('the samples have every version of the superblock', () => {
+  const names = ['layouts-earliest', 'superblock_1', 'layouts-v108', 'layouts-latest'];
+  expect(names.map((name) => hdf5.bytesOf(name)[8])).toEqual([0, 1, 2, 3]);
+});
+
+test('past its end a variable is missing, even in a file written without filling', async () => {
+  const ds = await xb.loadDataset(netcdf.pathOf('unfilled-NETCDF4'), { group: 'marked' });
+  for (const name of ['big', 'nan']) expect(ds.get(name).toList()).toEqual([5, NaN, NaN]);
 });
 
 describeRealFiles('real files', () => {
@@ -128,6 +138,7 @@ test('a variable that cannot be decoded stays raw, with a warning that names it'
   const variables = {
     vague: raw({ units: 'days since the flood' }),
     martian: raw({ units: 'days since 2000-01-01', calendar: 'mars' }),
+    ancient: raw({ units: 'days since 1-1-1', month_lengths: Array(12).fill(29) }),
     far: { dims: ['n'], data: [0, 1e30], attrs: { units: 'days since 2000-01-01' } },
     scaled: raw({ scale_factor: 'large' }),
     fine: raw({ scale_factor: 0.5 }),
@@ -137,6 +148,7 @@ test('a variable that cannot be decoded stays raw, with a warning that names it'
   expect(warnings.map((warning) => /'(\w+)' stays/.exec(warning)[1])).toEqual([
     'vague',
     'martian',
+    'ancient',
     'far',
     'scaled',
   ]);
@@ -151,7 +163,15 @@ test('what has no dtype, or lies in another file, is left out with a warning', a
   const path = hdf5.pathOf('unsupported');
   const [ds, warnings] = await withWarnings(() => xb.openDataset(path));
   const named = warnings.map((warning) => /'(\w+)' is left out/.exec(warning)[1]);
-  expect(named.sort()).toEqual(['compound', 'external', 'link', 'loop', 'ragged', 'virtual']);
+  expect(named.sort()).toEqual([
+    'compound',
+    'external',
+    'link',
+    'loop',
+    'ragged',
+    'twelve_bits',
+    'virtual',
+  ]);
   expect((await ds.get('fine').load()).toList()).toEqual([1, 2, 3]);
   await expect(ds.get('codec').load()).rejects.toThrow(
     `${path}: '/codec' is stored with an unknown codec: HDF5 filter 32123`,
@@ -178,17 +198,38 @@ test('Latin-1 attributes read as text', async () => {
     'latin1',
   );
   expect((await xb.loadDataset(path)).attrs.units).toBe('°C at Málaga');
+  expect((await xb.loadDataset(hdf5.pathOf('types-latest'))).attrs.latin).toBe('°C');
 });
 
-test('the name of a file plays no part, and may be a file URL', async () => {
-  const path = join(newPath('données d’été'), 'a #1 50%.GRIB.ZARR');
-  mkdirSync(dirname(path));
-  const array = new xb.DataArray([1, 2], { dims: ['x'], name: 'v' });
-  await xb.toNetcdf(array, pathToFileURL(path));
-  for (const source of [path, pathToFileURL(path), pathToFileURL(path).href]) {
-    expect((await xb.loadDataArray(source)).identical(array)).toBe(true);
-  }
+test('uint64 times that are fill values are missing, and no other wraps around', async () => {
+  const read = async (...values) => {
+    const path = newPath();
+    const attrs = { units: 'seconds since 2000-01-01', _FillValue: 3 };
+    await xb.toNetcdf(new xb.DataArray(BigUint64Array.from(values), { dims: 'n', attrs }), path);
+    return (await xb.loadDataArray(path)).toList().map((time) => time && time.second);
+  };
+  expect(await read(1n, 3n, 2n ** 64n - 2n)).toEqual([1, null, null]);
+  await expect(read(1n, 2n ** 64n - 9n, 2n)).rejects.toThrow('outside the range');
 });
+
+test.each(['NETCDF4', 'NETCDF3_CLASSIC'])(
+  'the name of a %s file plays no part, and may be a file URL',
+  async (format) => {
+    const folder = newPath('données d’été');
+    mkdirSync(folder);
+    const array = new xb.DataArray([1, 2], { dims: ['x'], name: 'v' });
+    for (const name of ['ÉTÉ 1.NC', 'a #1 50%.GRIB.ZARR']) {
+      const path = join(folder, name);
+      await xb.toNetcdf(array, pathToFileURL(path), { format });
+      for (const source of [path, `${path}/`, pathToFileURL(path), pathToFileURL(path).href]) {
+        expect((await xb.loadDataArray(source)).identical(array)).toBe(true);
+      }
+    }
+    for (const pattern of [join(folder, '*.NC'), `${pathToFileURL(folder)}/*.NC`]) {
+      expect((await (await xb.openMfdataset(pattern)).load()).get('v').toList()).toEqual([1, 2]);
+    }
+  },
+);
 
 test.each([
   [{ decode_times: false }, "Did you mean 'decodeTimes'?"],

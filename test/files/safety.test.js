@@ -12,13 +12,16 @@ import {
 import { statSync, symlinkSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as xb from 'xbatch';
+import { seeded } from '../support/arrays.js';
 import { ROOT, runNode } from '../support/resources.js';
 import { samples, scratchPaths, summarize } from './support.js';
 
 const [netcdf, hdf5] = [samples('netcdf'), samples('hdf5')];
 const newPath = scratchPaths();
 const BOTH = ['NETCDF4', 'NETCDF3_64BIT'];
+const KILLS = Math.ceil(Number(process.env.XBATCH_FUZZ_ROUNDS ?? 40) / 10);
 const array = (...values) => new xb.DataArray(values, { dims: ['x'], name: 'v' });
 const valuesAt = async (path) => (await xb.loadDataArray(path)).toList();
 const script = (body, ...args) => [
@@ -60,7 +63,7 @@ test('writing over the file being read is safe, and a link to it survives', asyn
   await expect(old.load()).rejects.toThrow('has changed since it was opened');
 });
 
-test.each(BOTH.flatMap((format) => [1, 9, 20].map((step) => [format, step])))(
+test.each(BOTH.flatMap((format) => [1, 20].map((step) => [format, step])))(
   'a %s writer killed at block %i leaves the old file whole',
   async (format, step) => {
     const path = await oldFile();
@@ -75,6 +78,46 @@ test.each(BOTH.flatMap((format) => [1, 9, 20].map((step) => [format, step])))(
     await expect(xb.openDataset(join(dirname(path), partial))).rejects.toThrow(partial);
   },
   60_000,
+);
+
+test.each(BOTH)(
+  'a %s writer killed at random moments leaves the last version or the next, whole',
+  async (format) => {
+    const random = seeded(2);
+    // Version n holds n throughout. Every other one replaces only `b`, so that `a` is copied.
+    const body = `import { writeSync } from 'node:fs';
+    for (let n = 0; ; n++) {
+      const b = xb.full({ y: 8, x: 5000 }, n, { chunks: { y: 1 } });
+      const ds = new xb.Dataset(n % 2 ? { b } : { a: b, b });
+      await xb.toNetcdf(ds, args[0], { mode: n % 2 ? 'a' : 'w', format: '${format}' });
+      writeSync(1, n + ' ');
+    }`;
+    for (let round = 0; round < KILLS; round++) {
+      const path = newPath();
+      const child = spawn(process.execPath, script(body, path), {
+        cwd: ROOT,
+        stdio: ['ignore', 'pipe', 'inherit'],
+      });
+      const closed = once(child, 'close');
+      let log = '';
+      await Promise.race([
+        once(
+          child.stdout.on('data', (text) => (log += text)),
+          'data',
+        ),
+        closed,
+      ]);
+      await sleep(random.int(0, 120));
+      child.kill('SIGKILL');
+      expect((await closed)[1]).toBe('SIGKILL');
+      const last = Number(log.trim().split(' ').at(-1));
+      const ds = await xb.loadDataset(path);
+      const [a, b] = ['a', 'b'].map((name) => [...new Set(ds.get(name).values)]);
+      expect([[last], [last + 1]]).toContainEqual(b);
+      expect(a).toEqual([b[0] - (b[0] % 2)]);
+    }
+  },
+  600_000,
 );
 
 test.each(BOTH)(

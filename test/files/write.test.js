@@ -126,6 +126,24 @@ describe('packing', () => {
     );
   });
 
+  test("a fill value takes its variable's type", async () => {
+    const ds = single(Float32Array.of(1, 1e20), { _FillValue: Float64Array.of(1e20) });
+    const { attrs, encoding } = (await rewritten(ds, {}, { maskAndScale: false })).get('v');
+    expect([attrs._FillValue, encoding.attrTypes._FillValue]).toEqual([
+      Math.fround(1e20),
+      'float32',
+    ]);
+  });
+
+  test.each([
+    [{ _FillValue: 'NA' }, ['a', null], 'missing_value'],
+    [{ _FillValue: 'x', charDimName: null }, ['a', null, ''], '_FillValue'],
+  ])('missing strings survive as chars with %j', async (v, data, key) => {
+    const ds = single(data).assignCoords({ x: [...data.keys()] });
+    const back = await rewritten(ds, { format: 'NETCDF3_CLASSIC', encoding: { v } });
+    expect([back.get('v').toList(), back.get('v').encoding[key]]).toEqual([data, v._FillValue]);
+  });
+
   test("writing leaves the caller's arrays alone", async () => {
     const [values, range] = [Float32Array.of(1, 2), Int16Array.of(3, 4)];
     await written(single(values, { range }), { format: 'NETCDF3_64BIT' });
@@ -159,6 +177,39 @@ describe('times', () => {
     expect((await stored(ds)).toList()).toEqual([
       (Date.UTC(2020, 5, 1, 0, 0, 1) - Date.UTC(1900, 0, 1)) / 1000,
     ]);
+    // Too many to be read first.
+    const many = ds
+      .get('v')
+      .isel({ x: 0 })
+      .expandDims({ n: 2 ** 20 + 1 })
+      .chunk({ n: 2 ** 19 });
+    many.encoding = ds.get('v').encoding;
+    const first = (await xb.openDataArray(await written(many))).isel({ n: 0 });
+    expect(String((await first.load()).item())).toBe('2020-06-01T00:00:01');
+  });
+
+  describe.each(['bounds', 'climatology'])('%s without units of their own', (key) => {
+    const attrs = { units: 'days since 2000-01-01', [key]: 'edges' };
+    const raw = new xb.Dataset(
+      { edges: { dims: ['time', 'side'], data: [[0, 2]] }, v: { dims: ['time'], data: [7] } },
+      { coords: { time: { dims: ['time'], data: [1], attrs } } },
+    );
+    const encoding = { time: { units: 'hours since 1990-01-01' } };
+    const edgesOf = (ds) => ds.get('edges').toList()[0].map(String);
+    const wanted = ['2000-01-01T00:00:00', '2000-01-03T00:00:00'];
+
+    test('follow their time into other units', async () => {
+      const path = await written(await rewritten(raw), { encoding });
+      expect(edgesOf(await xb.loadDataset(path))).toEqual(wanted);
+      const { attrs: left } = (await xb.loadDataset(path, { decodeTimes: false })).get('edges');
+      expect(left).toEqual({});
+    });
+
+    test("keep their meaning when mode 'a' replaces their time", async () => {
+      const path = await written(raw);
+      await xb.toNetcdf((await xb.loadDataset(path)).pick(['v']), path, { mode: 'a', encoding });
+      expect(edgesOf(await xb.loadDataset(path))).toEqual(wanted);
+    });
   });
 });
 
@@ -169,7 +220,10 @@ test.each([
   [single([1], { long: new Float64Array(9000) }), {}, '64 KB'],
   [single([1], { DIMENSION_LIST: 1 }), {}, 'for itself'],
   [single([1], { scale_factor: 2 }), { encoding: { v: { scale_factor: 3 } } }, 'in its attrs'],
-  [single([1]).rename({ v: '../v' }), {}, "cannot name a variable '../v'"],
+  [single([1]).rename({ v: '../v' }), {}, "cannot name the variable '../v'"],
+  [single([1], { 'e\u0301': 1 }), {}, "normalize('NFC')"],
+  [single([1], { ['a'.repeat(257)]: 1 }), { format: 'NETCDF3_CLASSIC' }, '1 to 256 bytes'],
+  [single([1], { CLASS: 'DIMENSION_SCALE' }), {}, 'for itself'],
   [single([1]), { format: 'HDF4' }, 'NETCDF3_CLASSIC'],
   [single([1]), { format: 'NETCDF3_CLASSIC', group: 'a' }, 'has no groups'],
   [
@@ -201,6 +255,14 @@ test('stored chunks follow their dims through a transpose', async () => {
     fletcher32: true,
     chunksizes: [2, 3, 1],
   });
+});
+
+test('stored chunks are chosen afresh once one of their dims is gone', async () => {
+  const encoding = { v: { zlib: true, chunksizes: [40, 1] } };
+  const ds = await rewritten(new xb.Dataset({ v: xb.ones({ t: 40, x: 30 }) }), { encoding });
+  const chunksOf = async (data) => (await rewritten(data)).get('v').encoding.chunksizes;
+  expect(await chunksOf(ds.rename({ t: 'time' }))).toEqual([40, 30]);
+  expect(await chunksOf(ds.isel({ t: 0 }))).toEqual([30]);
 });
 
 test("mode 'a' adds variables and groups, and keeps the rest", async () => {
@@ -245,6 +307,34 @@ describe('createNetcdf', () => {
     expect(existsSync(path)).toBe(false);
     await writer.close();
     expect((await xb.loadDataset(path)).get('v').values).toEqual(whole.values);
+  });
+
+  test('blocks that overlap do not make up for ones that are absent', async () => {
+    const random = seeded(5);
+    for (let round = 0; round < 20; round++) {
+      const writer = await xb.createNetcdf(template, newPath());
+      const unwritten = new Set(whole.values);
+      for (let count = 0; count < 12; count++) {
+        const [y, x] = [random.int(0, 4), random.int(0, 6)];
+        const block = whole.slice(
+          xb.slice(y, y + random.int(1, 5)),
+          xb.slice(x, x + random.int(1, 7)),
+        );
+        await writer.write('v', [y, x], block);
+        for (const value of block.values) unwritten.delete(value);
+      }
+      const outcome = await writer
+        .close()
+        .catch(({ message }) => /(\d+) elements/.exec(message)[1]);
+      expect(Number(outcome ?? 0)).toBe(unwritten.size);
+    }
+  });
+
+  test('a block in the wrong place is refused', async () => {
+    const writer = await xb.createNetcdf(template, newPath());
+    await expect(writer.write('v', 0, whole)).rejects.toThrow('a list of positions');
+    await expect(writer.write('v', [1, 0], whole)).rejects.toThrow("does not fit 'v'");
+    await writer.abort();
   });
 
   test('an unfinished file is refused', async () => {

@@ -1,5 +1,8 @@
 """Plain HDF5 files that between them use every structure that lib/io/hdf5 parses."""
 
+import ctypes
+import struct
+
 import h5py
 import numpy as np
 
@@ -10,11 +13,11 @@ def ramp(shape, dtype="i4"):
     return (np.arange(np.prod(shape, dtype=int)) * 7 % 251 - 100).reshape(shape).astype(dtype)
 
 
-def with_layout(file, name, data, setup):
+def with_layout(file, name, data, setup, type=None):
     plist = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     setup(plist)
     space = h5py.h5s.create_simple(data.shape)
-    h5py.h5d.create(file.id, name.encode(), h5py.h5t.py_create(data.dtype), space, plist)
+    h5py.h5d.create(file.id, name.encode(), type or h5py.h5t.py_create(data.dtype), space, plist)
     file[name][...] = data
 
 
@@ -72,8 +75,15 @@ def layouts(file):
     skipped.id.write_direct_chunk((4,), ramp((4,)).tobytes(), filter_mask=1)
 
 
+def n_bit(plist):
+    plist.set_chunk((16, 20))
+    plist.set_filter(h5py.h5z.FILTER_NBIT)
+
+
 def filters(file):
     data = ramp((40, 50))
+    with_layout(file, "n_bit", data, n_bit)
+    file.create_dataset("scaled_floats", data=data / 8, chunks=(16, 20), scaleoffset=2)
     file.create_dataset("lzf", data=data, chunks=(16, 50), compression="lzf", shuffle=True)
     file.create_dataset("fletcher_odd", data=ramp((7, 3), "i1"), chunks=(3, 3), fletcher32=True)
     file.create_dataset("scale_offset", data=data, chunks=(16, 20), scaleoffset=0)
@@ -116,16 +126,54 @@ def samples():
         sizes = (4, 4) if libver == "earliest" else (4, 8)
         yield f"narrow-{libver}", dict(libver=libver, sizes=sizes), layouts
         yield f"narrow_types-{libver}", dict(libver=libver, sizes=(4, 8)), types
+    yield "superblock_1", dict(libver="earliest", sizes=(8, 8), tree_rank=3), layouts
 
 
-def create(path, sizes=None, **options):
+def create(path, sizes=None, tree_rank=None, **options):
     if sizes is None:
         return h5py.File(path, "w", **options)
     creation, access = h5py.h5p.create(h5py.h5p.FILE_CREATE), h5py.h5p.create(h5py.h5p.FILE_ACCESS)
     creation.set_sizes(*sizes)
+    if tree_rank:
+        # Only this setting, which h5py does not wrap, calls for a version 1 superblock.
+        assert ctypes.CDLL(h5py.h5p.__file__).H5Pset_istore_k(ctypes.c_int64(creation.id), tree_rank) == 0
     low = h5py.h5f.LIBVER_LATEST if options["libver"] == "latest" else h5py.h5f.LIBVER_EARLIEST
     access.set_libver_bounds(low, h5py.h5f.LIBVER_LATEST)
     return h5py.File(h5py.h5f.create(str(path).encode(), fcpl=creation, fapl=access))
+
+
+def old_layout(body, version, dataset):
+    """A version 3 layout message in the form of version 1 or 2."""
+    kind = body[1]
+    sizes = [*(dataset.chunks or dataset.shape), dataset.dtype.itemsize]
+    address = [b"", body[2:10], body[3:11]][kind]
+    data = struct.pack("<I", dataset.nbytes) + body[4 : 4 + dataset.nbytes] if kind == 0 else b""
+    return struct.pack("<3B5x", version, len(sizes), kind) + address + struct.pack(f"<{len(sizes)}I", *sizes) + data
+
+
+def old_layouts(path):
+    """The library still reads these but no longer writes them, so each goes in the spare room of a header."""
+    data = ramp((3, 5), "i2")
+    with h5py.File(path, "w", libver="earliest") as file:
+        for version in [1, 2]:
+            file[f"contiguous_{version}"] = data
+            file.create_dataset(f"chunked_{version}", data=data, chunks=(2, 3), compression=1)
+            with_layout(file, f"compact_{version}", data, lambda plist: plist.set_layout(h5py.h5d.COMPACT))
+    raw = bytearray(path.read_bytes())
+    with h5py.File(path) as file:
+        for name, dataset in file.items():
+            header = h5py.h5o.get_info(dataset.id).addr
+            at, found = header + 16, {}
+            for _ in range(struct.unpack_from("<H", raw, header + 2)[0]):
+                type, size = struct.unpack_from("<HH", raw, at)
+                found[type] = at, size
+                at += 8 + size
+            (layout, size), (spare, room) = found[8], found[0]
+            body = old_layout(raw[layout + 8 : layout + 8 + size], int(name[-1]), dataset)
+            assert len(body) <= room
+            raw[layout], raw[spare] = 0, 8
+            raw[spare + 8 : spare + 8 + len(body)] = body
+    path.write_bytes(raw)
 
 
 def unsupported(path):
@@ -133,6 +181,9 @@ def unsupported(path):
     with h5py.File(path, "w", libver="latest") as file:
         file["fine"] = [1, 2, 3]
         file["compound"] = np.zeros(2, [("a", "i4"), ("b", "f8")])
+        twelve_bits = h5py.h5t.STD_I16LE.copy()
+        twelve_bits.set_precision(12)
+        with_layout(file, "twelve_bits", ramp((40, 50), "i2"), n_bit, twelve_bits)
         file.create_dataset("ragged", (2,), h5py.vlen_dtype("i4"))
         file.create_dataset("external", (4,), "u1", external=[("elsewhere.bin", 0, 4)])
         file.create_virtual_dataset("virtual", h5py.VirtualLayout((4,), "i4"))

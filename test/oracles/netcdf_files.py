@@ -39,6 +39,8 @@ def write_hdf5(folder):
         with hdf5_samples.create(folder / name, **options) as file:
             fill(file)
         readings[name] = from_h5py(folder / name)
+    hdf5_samples.old_layouts(folder / "old_layouts")
+    readings["old_layouts"] = from_h5py(folder / "old_layouts")
     hdf5_samples.unsupported(folder / "unsupported")
     return readings
 

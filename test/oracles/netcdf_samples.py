@@ -146,6 +146,19 @@ def model(file):
     add(inner, "v", "f4", ("x", "z"), np.arange(6).reshape(3, 2))
 
 
+def unfilled(file):
+    """Variables that end before their unlimited dim does, with no fill value in their storage."""
+    file.set_fill_off()
+    marked = file.createGroup("marked")
+    for group in [file, marked]:
+        group.createDimension("t", None)
+        add(group, "long", "i4", ("t",), [1, 2, 3])
+    for code in ["i1", "u2", "i8", "u8", "f4"]:
+        add(file, code, code, ("t",))[:1] = [5]
+    add(marked, "big", ">i2", ("t",), options=dict(endian="big"), _FillValue=-2)[:1] = [5]
+    add(marked, "nan", "f4", ("t",), _FillValue=np.nan)[:1] = [5]
+
+
 def by_hand(fill, format):
     def write(path):
         with netCDF4.Dataset(path, "w", format=format.replace("64BIT", "64BIT_OFFSET") if format.endswith("BIT") else format, auto_complex=True) as file:
@@ -168,3 +181,4 @@ def samples():
         for fill in [padding, records, no_records]:
             yield f"{fill.__name__}-{format}", by_hand(fill, format), [{}]
     yield "model-NETCDF4", by_hand(model, "NETCDF4"), [{}, {"group": "outer/inner"}]
+    yield "unfilled-NETCDF4", by_hand(unfilled, "NETCDF4"), [{}]

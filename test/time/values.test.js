@@ -56,6 +56,11 @@ describe('dateRange', () => {
     expect(array.sel({ valid: dateRange('2001-02-01', { periods: 1 }) }).toList()).toEqual([2]);
   });
 
+  test('leaves out a start that is also the end unless both are included', () => {
+    const count = (inclusive) => dateRange('2000', '2000', { inclusive }).length;
+    expect(['both', 'left', 'right', 'neither'].map(count)).toEqual([1, 0, 0, 0]);
+  });
+
   test('runs through years before 1 and after 9999', () => {
     const years = (start, calendar) =>
       dateRange(start, { periods: 3, freq: 'YS', calendar })

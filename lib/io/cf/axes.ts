@@ -3,6 +3,7 @@ import { expected } from '../../base/index.js';
 import { Labeled } from '../../labeled/index.js';
 import type { DataArray, Dataset, Variable } from '../../labeled/index.js';
 import { isDatetimeUnits } from '../../time/index.js';
+import { BOUNDS_KEYS } from './related.js';
 
 /** The names of the coordinates that were found. */
 export interface CfAxes {
@@ -75,11 +76,9 @@ export function cfAxes(data: Dataset | DataArray): CfAxes {
   if (!((data as unknown) instanceof Labeled))
     throw expected('a Dataset or a DataArray', 'cfAxes', data);
   const all = [...data.coordVariables];
-  const bounds = all.flatMap(([, { attrs, encoding }]) => [
-    attrs.bounds,
-    encoding.bounds,
-    encoding.climatology,
-  ]);
+  const bounds = all.flatMap(([, { attrs, encoding }]) =>
+    BOUNDS_KEYS.map((key) => attrs[key] ?? encoding[key]),
+  );
   const found: CfAxes = {};
   for (const [axis, signs] of Object.entries(SIGNS)) {
     let best = 0;

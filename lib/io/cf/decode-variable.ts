@@ -12,6 +12,7 @@ import {
 } from '../../time/index.js';
 import type { RawVariable } from '../raw.js';
 import {
+  DEFAULT_FILLS,
   FILL_KEYS,
   PACKING_KEYS,
   SCALE_KEYS,
@@ -32,15 +33,6 @@ export interface VariableDecoding {
   readonly joinChars: boolean;
   readonly origin: Origin;
 }
-
-// What the NetCDF library leaves where nothing was written.
-const DEFAULT_FILLS: Partial<Record<DType, number | bigint>> = {
-  int32: -2147483647,
-  uint32: 4294967295,
-  int64: -9223372036854775806n,
-  float32: 9.969209968386869e36,
-  float64: 9.969209968386869e36,
-};
 
 /** `variable` with new data, and with `keys` moved from its attrs to its encoding. */
 function consume(variable: RawVariable, keys: readonly string[], data: Data): RawVariable {
@@ -149,6 +141,9 @@ async function toTimes({ variable, fills }: Unmasked, origin: Origin): Promise<R
   const calendar = isDatetimeUnits(units)
     ? (variable.attrs.calendar as string | undefined)
     : undefined;
+  if (calendar === undefined && 'month_lengths' in variable.attrs) {
+    throw new XbatchError('its month_lengths define a calendar of its own');
+  }
   const type = decodedTimeType(units, calendar);
   let { data } = variable;
   const { dtype } = data;

@@ -8,7 +8,7 @@ import { isDatetimeUnits } from '../../time/index.js';
 import { FILE_LIMITS } from '../limits.js';
 import type { RawAttrs, RawDataset, RawVariable } from '../raw.js';
 import { decodeChars, decodeVariable } from './decode-variable.js';
-import { RELATED_KEYS, relatedNames, wordsOf } from './related.js';
+import { BOUNDS_KEYS, RELATED_KEYS, relatedNames, wordsOf } from './related.js';
 
 /** One setting for all variables, or settings by variable name. */
 type ByVariable = boolean | Readonly<Record<string, boolean>>;
@@ -71,11 +71,17 @@ function settingFor(value: ByVariable | undefined, name: string): boolean | unde
 /** The bounds of a time need not repeat its units. */
 function shareTimeUnits(variables: RawVariables, decodes: (name: string) => boolean): void {
   for (const { attrs } of [...variables.values()]) {
-    const { bounds: name, units, calendar } = attrs as Record<string, string | undefined>;
-    const bounds = variables.get(name!);
-    if (!bounds || !isDatetimeUnits(units) || !decodes(name!)) continue;
-    const shared = calendar === undefined ? { units } : { units, calendar };
-    variables.set(name!, { ...bounds, attrs: { ...shared, ...bounds.attrs } });
+    if (!isDatetimeUnits(attrs.units)) continue;
+    const shared = Object.fromEntries(
+      ['units', 'calendar', 'month_lengths']
+        .filter((key) => key in attrs)
+        .map((key) => [key, attrs[key]]),
+    );
+    for (const name of BOUNDS_KEYS.map((key) => attrs[key] as string)) {
+      const bounds = variables.get(name);
+      if (bounds && decodes(name))
+        variables.set(name, { ...bounds, attrs: { ...shared, ...bounds.attrs } });
+    }
   }
 }
 

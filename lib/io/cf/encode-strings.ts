@@ -21,12 +21,12 @@ function toChars(name: string, strings: NDArray, width: number, fill: string): N
   return chars;
 }
 
-const isByte = (text: string | null): boolean => !text || (text.length === 1 && text <= '\xff');
+const isByte = (text: string): boolean => text.length <= 1 && text <= '\xff';
 
-function toBytes(strings: NDArray): NDArray {
+function toBytes(strings: NDArray, fill: string): NDArray {
   const bytes = Uint8Array.from(
     strings.values as (string | null)[],
-    (text) => text?.charCodeAt(0) || 0,
+    (text) => (text ?? fill).charCodeAt(0) || 0,
   );
   return asarray(bytes).reshape(strings.shape);
 }
@@ -67,6 +67,11 @@ export async function encodeStrings(
     (most: number, text) => Math.max(most, Buffer.byteLength(text ?? fill)),
     Math.max(1, Number(encoding.charCount ?? 1)),
   );
+  // The _FillValue of a char array is one byte.
+  if (Buffer.byteLength(fill) > 1) {
+    delete attrs._FillValue;
+    attrs.missing_value = fill;
+  }
   // xarray reads chars as bytes unless they name their character set, so those that came so stay so.
   if (encoding._Encoding !== undefined || encoding.charDimName === undefined)
     attrs._Encoding = 'utf-8';
@@ -74,8 +79,14 @@ export async function encodeStrings(
     toChars(name, requireLoaded(strings, 'Writing chars'), width, fill);
   const coding = { dtype: 'S1', attrs, attrTypes: {}, data } as const;
   // Characters that were read one by one are bytes, and so Latin-1.
-  if (encoding.charDimName === null && (data.values as string[]).every(isByte)) {
-    return { ...coding, apply: (strings) => toBytes(requireLoaded(strings, 'Writing chars')) };
+  if (
+    encoding.charDimName === null &&
+    (data.values as (string | null)[]).every((text) => isByte(text ?? fill))
+  ) {
+    return {
+      ...coding,
+      apply: (strings) => toBytes(requireLoaded(strings, 'Writing chars'), fill),
+    };
   }
   return {
     ...coding,

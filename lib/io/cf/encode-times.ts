@@ -50,10 +50,13 @@ function preferredUnits(request: Request, type: ElementType, shared?: string): s
   }
 }
 
+const isPacked = ({ encoding }: Request): boolean =>
+  SCALE_KEYS.some((key) => encoding[key] != null);
+
 function codingFor(request: Request, type: ElementType, units: string, dtype: DType): Coding {
   const { name, encoding, traits } = request;
   const toType = (data: Data): Data => (data.type === type ? data : ops.astype(data, type));
-  if (isFloat(dtype) || SCALE_KEYS.some((key) => encoding[key] != null)) {
+  if (isFloat(dtype) || isPacked(request)) {
     const coding = encodeNumbers(request.withDType(dtype), 'float64');
     const params = { name, units, dtype: 'float64', fills: [] } as const;
     const count = (data: Data): Data =>
@@ -93,10 +96,9 @@ function check(request: Request, times: NDArray, coding: Coding, mayRound: boole
 
 /** The first coding that holds `times`, keeping the preferred units longer than the preferred dtype. */
 function firstThatFits(request: Request, times: NDArray, preferred?: string, own?: DType): Coding {
-  const { traits, encoding } = request;
-  const isPacked = SCALE_KEYS.some((key) => encoding[key] != null);
+  const { traits } = request;
   const keepsUnits = preferred !== undefined && request.isGiven('units');
-  const keepsDType = own !== undefined && (request.isGiven('dtype') || isPacked);
+  const keepsDType = own !== undefined && (request.isGiven('dtype') || isPacked(request));
   const units = keepsUnits
     ? [preferred]
     : [preferred, chooseTimeUnits(times, preferred), chooseTimeUnits(times)];
@@ -112,7 +114,7 @@ function firstThatFits(request: Request, times: NDArray, preferred?: string, own
           request,
           times,
           coding,
-          isPacked || (keepsUnits && (keepsDType || dtype === 'float64')),
+          isPacked(request) || (keepsUnits && (keepsDType || dtype === 'float64')),
         );
         return coding;
       } catch (thrown) {
@@ -137,7 +139,10 @@ export async function encodeTimeVariable(
   let coding: Coding;
   if (isLazy(data) && (!mayRead || data.size > MOST_TO_READ)) {
     const widest = request.traits.dtypes.includes('int64') ? 'int64' : 'float64';
-    const dtype = preferred === undefined && !request.isGiven('dtype') ? widest : (own ?? widest);
+    // Integers refuse a time that they cannot hold, but a leftover float32 would round it unseen.
+    const leftover =
+      preferred === undefined ? widest : own === 'float32' && !isPacked(request) ? 'float64' : own;
+    const dtype = (request.isGiven('dtype') ? own : leftover) ?? widest;
     coding = codingFor(request, type, preferred ?? exactTimeUnits(type), dtype);
   } else {
     coding = firstThatFits(request, asarray((await computeAll([data]))[0], type), preferred, own);

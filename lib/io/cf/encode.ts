@@ -12,6 +12,7 @@ import { encodeCoordinates } from './encode-coordinates.js';
 import { encodeNumbers } from './encode-numbers.js';
 import { encodeStrings } from './encode-strings.js';
 import { encodeTimeVariable } from './encode-times.js';
+import { BOUNDS_KEYS } from './related.js';
 import { CF_ENCODING_KEYS, Request } from './request.js';
 import type { Coding } from './request.js';
 
@@ -39,7 +40,7 @@ interface Parts {
 }
 
 /** The data variables and dataset metadata that a Dataset or a DataArray is stored as. */
-export function partsOf(object: Dataset | DataArray): Parts {
+function partsOf(object: Dataset | DataArray): Parts {
   if (isDataset(object))
     return { data: object.dataVariables, attrs: object.attrs, encoding: object.encoding };
   if (!isDataArray(object)) throw expected('a Dataset or a DataArray', 'the data to write', object);
@@ -112,8 +113,10 @@ function boundedTimes(
     requests.get(name as string)?.variable.dtype === 'datetime';
   const owners = new Map<string, string>();
   for (const [name, { attrs }] of requests) {
-    const bounds = attrs.bounds ?? naming.get(name)!.bounds;
-    if (isDatetime(name) && isDatetime(bounds)) owners.set(bounds as string, name);
+    for (const key of isDatetime(name) ? BOUNDS_KEYS : []) {
+      const bounds = attrs[key] ?? naming.get(name)![key];
+      if (isDatetime(bounds)) owners.set(bounds as string, name);
+    }
   }
   return owners;
 }

@@ -14,6 +14,20 @@ export const FILL_KEYS = ['_FillValue', 'missing_value'] as const;
 export const SCALE_KEYS = ['scale_factor', 'add_offset'] as const;
 export const PACKING_KEYS = [...FILL_KEYS, ...SCALE_KEYS, '_Unsigned'] as const;
 
+/** What the NetCDF library leaves where nothing was written, if there is no `_FillValue`. */
+export const DEFAULT_FILLS: Partial<Record<DType, number | bigint>> = {
+  int8: -127,
+  uint8: 255,
+  int16: -32767,
+  uint16: 65535,
+  int32: -2147483647,
+  uint32: 4294967295,
+  int64: -9223372036854775806n,
+  uint64: 18446744073709551614n,
+  float32: 9.969209968386869e36,
+  float64: 9.969209968386869e36,
+};
+
 /** The values of an attribute that may hold one or several. */
 export function listOf(value: unknown): unknown[] {
   if (value === undefined || value === null) return [];

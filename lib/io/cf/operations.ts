@@ -89,13 +89,14 @@ export type Origin = readonly [source: string, name: string];
 export const DECODE_TIMES = defineOperation<TimeCoding & { origin?: Origin }>(
   'cf.decodeTimes',
   ([stored], coding) => {
-    let numbers = stored;
-    for (const fill of coding.fills) {
-      const isFill = nd.binary('eq', stored, nd.scalar(decodeScalar(fill), stored.dtype));
-      numbers = nd.where(isFill, nd.scalar(nd.NAT, 'int64'), nd.asarray(numbers, 'int64'));
-    }
+    const isFill = coding.fills
+      .map((fill) => nd.binary('eq', stored, nd.scalar(decodeScalar(fill), stored.dtype)))
+      .reduce<NDArray | undefined>((any, one) => any?.or(one) ?? one, undefined);
     try {
-      const times = decodeTimes(numbers, coding.units, coding.calendar);
+      // A fill value may be out of range, while 0 never is.
+      const numbers = isFill ? nd.where(isFill, nd.scalar(0, stored.dtype), stored) : stored;
+      const decoded = decodeTimes(numbers, coding.units, coding.calendar);
+      const times = isFill ? nd.where(isFill, null, decoded) : decoded;
       nd.settle();
       return times;
     } catch (cause) {

@@ -1,5 +1,8 @@
 // The attributes by which one variable names others.
 
+/** The variables that these name take the units and calendar of the time that names them. */
+export const BOUNDS_KEYS = ['bounds', 'climatology'] as const;
+
 /** With `decodeCoords: 'all'`, the variables that these name become coordinates. */
 export const RELATED_KEYS = [
   'bounds',

@@ -5,6 +5,7 @@ import { chmod, link, lstat, open, readdir, realpath, rename, rm, stat } from 'n
 import { basename, dirname, join, resolve } from 'node:path';
 import { FileError } from '../../base/index.js';
 import { asFileError, codeOf } from './paths.js';
+import { forEachLimited } from './tasks.js';
 
 export interface AtomicOptions {
   overwrite: boolean;
@@ -47,15 +48,20 @@ async function flush(path: string, flags: string): Promise<void> {
 /** Some systems cannot open or flush a folder. */
 const flushFolder = (path: string): Promise<void> => flush(path, 'r').catch(() => {});
 
-async function flushTree(folder: string): Promise<void> {
-  const entries = await readdir(folder, { withFileTypes: true });
-  const files = entries.filter((entry) => entry.isFile());
-  for (let start = 0; start < files.length; start += FLUSHES_AT_ONCE) {
-    const some = files.slice(start, start + FLUSHES_AT_ONCE);
-    await Promise.all(some.map(({ name }) => flush(join(folder, name), 'r+')));
+/** Goes level by level, since a store may have a folder for each chunk. */
+async function flushTree(root: string): Promise<void> {
+  for (let folders = [root]; folders.length > 0;) {
+    const [files, below]: string[][] = [[], []];
+    await forEachLimited(folders, FLUSHES_AT_ONCE, async (folder) => {
+      for (const entry of await readdir(folder, { withFileTypes: true })) {
+        if (entry.isDirectory()) below.push(join(folder, entry.name));
+        else if (entry.isFile()) files.push(join(folder, entry.name));
+      }
+      await flushFolder(folder);
+    });
+    await forEachLimited(files, FLUSHES_AT_ONCE, (file) => flush(file, 'r+'));
+    folders = below;
   }
-  for (const entry of entries) if (entry.isDirectory()) await flushTree(join(folder, entry.name));
-  await flushFolder(folder);
 }
 
 function siblingOf(target: string, ending: string): string {

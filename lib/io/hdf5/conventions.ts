@@ -1,5 +1,8 @@
 // How NetCDF-4 lays its data model over HDF5.
 
+/** The CLASS of a dimension scale. */
+export const SCALE_CLASS = 'DIMENSION_SCALE';
+
 /** The NAME of a dimension scale that is only a dim, before its size. */
 export const DIM_ONLY = 'This is a netCDF dimension but not a netCDF variable.';
 

@@ -28,6 +28,8 @@ export interface DatasetSpec {
   /** The dataset's path in the file. */
   readonly name: string;
   readonly storage: Storage;
+  /** The bytes of an element past the end of a variable that is shorter than its dims. */
+  readonly padding?: readonly number[];
 }
 
 /** How the stored bytes are moved about: as numbers, or else as bytes along an extra last axis. */
@@ -55,10 +57,10 @@ function carrierOf({ type }: Storage): Carrier {
   return { dtype: 'uint8', tail: [type.size] };
 }
 
-function fillInto(target: NDArray, storage: Storage): void {
+function fillInto(target: NDArray, storage: Storage, fill = storage.fill): void {
   const { dtype, tail } = carrierOf(storage);
   const bytes = new Uint8Array(storage.type.size);
-  bytes.set(storage.fill);
+  bytes.set(fill);
   copyInto(broadcastTo(viewBytes(bytes, dtype, tail), target.shape), target);
 }
 
@@ -169,7 +171,7 @@ async function readPadded(source: ByteSource, spec: DatasetSpec, region: Runs): 
   const out = empty([...shapeOf(region), ...tail], dtype);
   const part = isStored ? await readInside(source, spec, inside) : undefined;
   await runKernels(out.nbytes, () => {
-    fillInto(out, storage);
+    fillInto(out, storage, spec.padding);
     if (part) copyInto(part, index(out, runsOf(shapeOf(inside))));
   });
   return out;

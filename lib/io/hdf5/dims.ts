@@ -1,4 +1,5 @@
 // Names the axes of a group's datasets: by their dimension scales, or else by their sizes.
+import { SCALE_CLASS } from './conventions.js';
 import type { H5Object, Hdf5File } from './file.js';
 import { UNDEFINED } from './reader.js';
 import type { Storage } from './storage.js';
@@ -15,7 +16,7 @@ export interface Member extends H5Object {
 }
 
 export function isScale({ attributes, storage }: H5Object): boolean {
-  return attributes.get('CLASS')?.value === 'DIMENSION_SCALE' && Boolean(storage?.shape.length);
+  return attributes.get('CLASS')?.value === SCALE_CLASS && Boolean(storage?.shape.length);
 }
 
 export class GroupDims {

@@ -1,5 +1,6 @@
 // The objects of an HDF5 file, found by path or by address.
 import { FileError, showNames, suggest } from '../../base/index.js';
+import { FILE_LIMITS } from '../limits.js';
 import { readAttributes } from './attributes.js';
 import type { Attribute } from './attributes.js';
 import { GlobalHeap } from './heaps.js';
@@ -50,7 +51,11 @@ export class Hdf5File {
   }
 
   /** Where a link of the last group of `trail` leads; undefined if nowhere in this file. */
-  async follow(trail: Trail, link: Link, hops = { left: 32 }): Promise<Trail | undefined> {
+  async follow(
+    trail: Trail,
+    link: Link,
+    hops: { left: number } = { left: FILE_LIMITS.nesting },
+  ): Promise<Trail | undefined> {
     if (link.address !== undefined) return [...trail, await this.object(link.address, link.name)];
     if (link.path === undefined || hops.left-- <= 0) return undefined;
     let reached: Trail | undefined = link.path.startsWith('/') ? trail.slice(0, 1) : trail;

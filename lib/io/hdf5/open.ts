@@ -1,7 +1,10 @@
 // One group of a NetCDF-4 or plain HDF5 file as a raw dataset.
-import { product, setOwn, warn } from '../../base/index.js';
+import { product, sameList, setOwn, warn } from '../../base/index.js';
 import { lazySource } from '../../lazy/index.js';
+import { isFloat, scalar } from '../../nd/index.js';
 import type { DType } from '../../nd/index.js';
+import { DEFAULT_FILLS, fillAs } from '../cf/numbers.js';
+import { bytesOfArray, swapInPlace } from '../files/elements.js';
 import { releaseFile, sourceName } from '../files/source.js';
 import type { ByteSource } from '../files/source.js';
 import type { Encoding, RawAttrs, RawDataset, RawVariable } from '../raw.js';
@@ -68,6 +71,21 @@ function checkedShape(reader: Reader, { name, storage }: Member, dims: readonly 
   return shape;
 }
 
+/** A file that was written without filling stores no fill value, and zeros would pass for data. */
+function paddingOf(
+  { storage, attributes }: Member,
+  shape: readonly number[],
+): number[] | undefined {
+  const { type, fill } = storage;
+  if (sameList(shape, storage.shape) || fill.length > 0) return undefined;
+  if (type.kind !== 'number' || type.isHalf) return undefined;
+  const { dtype } = type;
+  const given = attributes.get('_FillValue')?.value;
+  const own = Number.isNaN(given) && isFloat(dtype) ? NaN : fillAs(given, dtype, dtype);
+  const element = scalar(own ?? DEFAULT_FILLS[dtype] ?? 0, dtype);
+  return [...bytesOfArray(type.bigEndian ? swapInPlace(element) : element)];
+}
+
 function isDimOnly(member: Member): boolean {
   return isScale(member) && String(member.attributes.get('NAME')?.value).startsWith(DIM_ONLY);
 }
@@ -108,9 +126,17 @@ export async function openHdf5(
   for (const [member, dims] of readable) {
     const { storage } = member;
     const path = ['', ...splitPath(group), member.name].join('/');
-    const spec: DatasetSpec = { file: ref, geometry: reader.geometry, name: path, storage };
+    const shape = checkedShape(reader, member, dims);
+    const padding = paddingOf(member, shape);
+    const spec: DatasetSpec = {
+      file: ref,
+      geometry: reader.geometry,
+      name: path,
+      storage,
+      ...(padding && { padding }),
+    };
     const data = lazySource('hdf5', spec, {
-      shape: checkedShape(reader, member, dims),
+      shape,
       type: dtypeOf(storage.type)!,
       storageChunks: storage.layout.kind === 'chunked' ? storage.layout.chunks : undefined,
     });

@@ -2,11 +2,13 @@
 // result still appears whole or not at all.
 import { existsSync } from 'node:fs';
 import { FileError, ShapeError } from '../../base/index.js';
+import { isDatetimeUnits } from '../../time/index.js';
+import { BOUNDS_KEYS } from '../cf/related.js';
 import { identifyFile } from '../files/source.js';
 import type { FileRef } from '../files/source.js';
 import { FILE_LIMITS } from '../limits.js';
 import { openFile } from '../open-raw.js';
-import type { FormatTraits } from '../raw.js';
+import type { FormatTraits, RawVariable } from '../raw.js';
 import { checkName } from './formats.js';
 import type { Group } from './formats.js';
 import { chooseUnlimited } from './prepare.js';
@@ -42,6 +44,26 @@ export async function readExisting(path: string): Promise<(Group & { file: FileR
   return file && { ...(await readGroup(file, [])), file };
 }
 
+/** The old variables, where the bounds of a time that is about to change units spell out theirs. */
+function withBoundsPinned(old: Group, added: Group): Map<string, RawVariable> {
+  const variables = new Map(old.variables);
+  for (const [name, { attrs }] of old.variables) {
+    const { units, calendar = 'standard' } = attrs;
+    const next = added.variables.get(name)?.attrs;
+    if (!next || !isDatetimeUnits(units)) continue;
+    const isAlike = next.units === units && (next.calendar ?? 'standard') === calendar;
+    for (const key of BOUNDS_KEYS.filter((key) => !isAlike || next[key] !== attrs[key])) {
+      const bounds = variables.get(attrs[key] as string);
+      if (bounds)
+        variables.set(attrs[key] as string, {
+          ...bounds,
+          attrs: { units, calendar, ...bounds.attrs },
+        });
+    }
+  }
+  return variables;
+}
+
 /** New variables and attributes replace old ones of the same name. */
 function merge(old: Group, added: Group, traits: FormatTraits): Group {
   for (const [dim, size] of added.dims) {
@@ -55,7 +77,7 @@ function merge(old: Group, added: Group, traits: FormatTraits): Group {
     attrs.coordinates = `${old.attrs.coordinates} ${added.attrs.coordinates}`;
   const merged = {
     dims: new Map([...old.dims, ...added.dims]),
-    variables: new Map([...old.variables, ...added.variables]),
+    variables: new Map([...withBoundsPinned(old, added), ...added.variables]),
     attrs,
     encoding: {
       attrTypes: { ...old.encoding.attrTypes, ...added.encoding.attrTypes },

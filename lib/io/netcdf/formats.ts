@@ -47,11 +47,14 @@ export interface FilePlan {
 const MAX_NAME_BYTES = 256;
 
 /** Refuses a name that the NetCDF library could not read back. */
-export function checkName(name: string, what: string): void {
+export function checkName(name: string, what: 'dim' | 'variable' | 'group' | 'attribute'): void {
   // eslint-disable-next-line no-control-regex
-  if (/^\.?$|[/\x00-\x1f\x7f]/.test(name) || Buffer.byteLength(name) > MAX_NAME_BYTES) {
-    throw new NameError(
-      `NetCDF cannot name a ${what} ${show(name)}: use 1 to ${MAX_NAME_BYTES} bytes, without '/' or control characters`,
-    );
+  const forbidden = what === 'attribute' ? /^$|\0/ : /^\.?$|[/\x00-\x1f\x7f]/;
+  const refusal = (remedy: string): NameError =>
+    new NameError(`NetCDF cannot name the ${what} ${show(name)}: ${remedy}`);
+  if (forbidden.test(name) || Buffer.byteLength(name) > MAX_NAME_BYTES) {
+    throw refusal(`use 1 to ${MAX_NAME_BYTES} bytes, without '/' or control characters`);
   }
+  // The library composes a name before it looks for it.
+  if (name !== name.normalize()) throw refusal("compose its accents with normalize('NFC')");
 }

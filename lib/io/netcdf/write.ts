@@ -1,41 +1,22 @@
 // Drives either writer: streams each variable into a temporary file, then moves that into place.
 import { open } from 'node:fs/promises';
-import {
-  ArgumentError,
-  FileError,
-  IndexError,
-  NameError,
-  checkChoice,
-  expected,
-} from '../../base/index.js';
-import { showShape } from '../../base/index.js';
+import { ArgumentError, FileError, NameError, checkChoice, expected } from '../../base/index.js';
 import type { DataArray, Dataset } from '../../labeled/index.js';
-import { isLazy, requireLoaded, store } from '../../lazy/index.js';
+import { isLazy, store } from '../../lazy/index.js';
 import type { ComputeOptions } from '../../lazy/index.js';
-import { asarray } from '../../nd/index.js';
-import type { NDArray } from '../../nd/index.js';
-import type { EncodedVariable } from '../cf/encode.js';
 import { beginWrite } from '../files/atomic.js';
 import { asFileError, localPath } from '../files/paths.js';
 import { releaseFile } from '../files/source.js';
-import { runKernels } from '../files/tasks.js';
 import { splitPath } from '../hdf5/file.js';
 import { planNetcdf4 } from '../hdf5/write/plan.js';
 import { planNetcdf3 } from '../netcdf3/write.js';
 import type { RawVariable } from '../raw.js';
 import type { NetcdfOptions, NetcdfWriter } from '../to-netcdf.js';
 import { placeGroup, readExisting } from './append.js';
+import { BlockWriter } from './blocks.js';
 import { traitsOf } from './formats.js';
 import type { FilePlan, Group, VariableWriter } from './formats.js';
 import { prepareGroup } from './prepare.js';
-
-/** A variable that the caller writes block by block, and how many elements it still lacks. */
-interface Awaited {
-  readonly variable: EncodedVariable;
-  readonly writer: VariableWriter;
-  readonly dtype: NDArray['type'];
-  left: number;
-}
 
 function* writersOf(plan: FilePlan, group: Group): Generator<[RawVariable, VariableWriter]> {
   for (const [name, variable] of group.variables) yield [variable, plan.writerFor(group, name)];
@@ -65,28 +46,6 @@ function streamAll(
     sinks,
     { executor, memoryLimit, progress, signal },
   );
-}
-
-async function writeBlock(
-  awaited: Awaited,
-  name: string,
-  start: readonly number[],
-  block: NDArray,
-): Promise<void> {
-  const { shape } = awaited.variable.data;
-  const fits = (at: number, axis: number): boolean =>
-    Number.isInteger(at) && at >= 0 && at + block.shape[axis] <= shape[axis];
-  if (start.length !== shape.length || block.ndim !== shape.length || !start.every(fits)) {
-    throw new IndexError(
-      `A block of shape ${showShape(block.shape)} at ${showShape(start)} does not fit '${name}', of shape ${showShape(shape)}`,
-    );
-  }
-  if (block.size === 0) return;
-  const stored = await runKernels(block.nbytes, () =>
-    awaited.variable.encode(asarray(block, awaited.dtype)),
-  );
-  await awaited.writer.write(start, requireLoaded(stored, 'write'));
-  awaited.left -= block.size;
 }
 
 async function planFile(
@@ -130,18 +89,13 @@ export async function startFile(
   const mode = checkChoice(options.mode ?? 'w-', ['w-', 'w', 'a'], 'mode');
   const pending = await beginWrite(path, { overwrite: mode !== 'w-' });
   const { plan, added, writers, old } = await planFile(data, path, options, isTemplate);
-  const awaited = new Map<string, Awaited>();
+  const awaited = new Map<string, BlockWriter>();
   // The data variables come first in both lists.
   const encoded = [...added.variables];
   [...data.dataVariables.values()].forEach(({ data: values }, i) => {
     const [name, variable] = encoded[i];
     if (!isTemplate || !isLazy(values) || !isLazy(variable.data)) return;
-    awaited.set(name, {
-      variable,
-      writer: writers.get(variable)!,
-      dtype: values.type,
-      left: values.size,
-    });
+    awaited.set(name, new BlockWriter(name, values.type, variable, writers.get(variable)!));
     writers.delete(variable);
   });
   const file = await open(pending.temporary, 'wx+').catch((thrown) => {
@@ -160,9 +114,10 @@ export async function startFile(
   };
   const finish = async (): Promise<void> => {
     await Promise.all(running);
-    const short = [...awaited].find(([, { left }]) => left > 0);
-    if (short)
-      throw new FileError(path, `${short[1].left} elements of '${short[0]}' were never written`);
+    for (const [name, blocks] of awaited) {
+      const left = blocks.countUnwritten();
+      if (left > 0) throw new FileError(path, `${left} elements of '${name}' were never written`);
+    }
     await plan.finish();
     await file.close();
     if (old) await releaseFile(old.file);
@@ -178,7 +133,7 @@ export async function startFile(
         awaited.get(name) ?? (data.kind === 'DataArray' ? [...awaited.values()][0] : undefined);
       if (ending) throw new FileError(path, 'the writer is closed');
       if (!entry) throw new NameError(`'${name}' is not a lazy data variable of the template`);
-      const work = writeBlock(entry, name, start, block);
+      const work = entry.write(start, block);
       running.add(work);
       // One that failed stays in the set, so that close() fails too.
       await work.catch((thrown) => Promise.reject(asFileError(path, thrown)));

@@ -7,7 +7,13 @@ import { typedAttributes } from '../../netcdf/attributes.js';
 import type { AttributeValue } from '../../netcdf/attributes.js';
 import type { FilePlan, Group } from '../../netcdf/formats.js';
 import type { FormatTraits, RawVariable } from '../../raw.js';
-import { DIM_ONLY, NON_COORDINATE, RESERVED_ATTRIBUTES, SCALE_ATTRIBUTES } from '../conventions.js';
+import {
+  DIM_ONLY,
+  NON_COORDINATE,
+  RESERVED_ATTRIBUTES,
+  SCALE_ATTRIBUTES,
+  SCALE_CLASS,
+} from '../conventions.js';
 import { MESSAGES } from '../objects.js';
 import { UNDEFINED } from '../reader.js';
 import { DatasetWriter } from './dataset.js';
@@ -45,7 +51,7 @@ function attributeMessages(attributes: Attributes, heap: HeapBuilder): NewMessag
 
 function scaleMessages({ id, users }: Dim, name: string, heap: HeapBuilder): NewMessage[] {
   return [
-    valueAttribute('CLASS', 'DIMENSION_SCALE\0', heap),
+    valueAttribute('CLASS', `${SCALE_CLASS}\0`, heap),
     valueAttribute('NAME', `${name}\0`, heap),
     valueAttribute('_Netcdf4Dimid', asarray([id], 'int32'), heap, true),
     ...referenceList(users.map(([{ address }, axis]) => [address, axis])),
@@ -114,8 +120,9 @@ class Netcdf4Plan implements FilePlan {
     owner: string,
     isScale = false,
   ): Map<string, AttributeValue> {
+    const passesForScale = isScale || source.attrs.CLASS === SCALE_CLASS;
     const reserved = Object.keys(source.attrs).find(
-      (name) => RESERVED_ATTRIBUTES.has(name) || (isScale && SCALE_ATTRIBUTES.has(name)),
+      (name) => RESERVED_ATTRIBUTES.has(name) || (passesForScale && SCALE_ATTRIBUTES.has(name)),
     );
     if (reserved)
       throw new NameError(

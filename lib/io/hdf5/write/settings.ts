@@ -61,8 +61,10 @@ function askedChunks({ encoding, dims }: RawVariable, name: string): number[] | 
   const label = `chunksizes in the encoding of '${name}'`;
   if (!Array.isArray(chunksizes)) throw expected('a list of sizes', label, chunksizes);
   const sizes = chunksizes.map((size) => checkInteger(size, label, 1));
-  // Sizes that came from a file follow their dims through any selection or transpose since.
+  // Sizes that came from a file follow their dims through any slice or transpose since.
   if (preferredChunks && Object.values(preferredChunks).sort().join() === sizes.toSorted().join()) {
+    // Without one of those dims, the rest could make chunks of a single element.
+    if (!Object.keys(preferredChunks).every((dim) => dims.includes(dim))) return undefined;
     return dims.map(
       (dim) => getOwn(preferredChunks, dim) ?? (encoding.dtype === 'S1' ? Infinity : 1),
     );
