@@ -40,7 +40,7 @@ interface Parts {
 }
 
 /** The data variables and dataset metadata that a Dataset or a DataArray is stored as. */
-function partsOf(object: Dataset | DataArray): Parts {
+export function partsOf(object: Dataset | DataArray): Parts {
   if (isDataset(object))
     return { data: object.dataVariables, attrs: object.attrs, encoding: object.encoding };
   if (!isDataArray(object)) throw expected('a Dataset or a DataArray', 'the data to write', object);
