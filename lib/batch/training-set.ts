@@ -2,7 +2,6 @@ import { dirname } from 'node:path';
 import { NameError, checkFlag, checkInteger, checkOptions } from '../base/index.js';
 import { ArgumentError, startProgress } from '../base/index.js';
 import {
-  asFileError,
   localPath,
   openZarrWriter,
   writeAtomically,
@@ -18,7 +17,7 @@ import type { RawBatch } from './feed/epoch.js';
 import type { Arrays } from './feed/supply.js';
 import { DataLoader } from './loader.js';
 import type { SaveOptions } from './save.js';
-import { placeholder } from './stitch/destination.js';
+import { blame, holdsStore, placeholder } from './stitch/destination.js';
 
 const CHUNK_BYTES = 4 * 1024 * 1024;
 
@@ -108,7 +107,8 @@ export async function writeTrainingSet(
   const batchSize = chunkFor(await firstBatch(input, feeding));
   const loader = new DataLoader(input, { ...feeding, batchSize, reuseBuffers: true });
   const total = loader.sampleCount;
-  await makeFolder(dirname(target)).catch((thrown) => Promise.reject(asFileError(target, thrown)));
+  if (replaces) await holdsStore(path);
+  await makeFolder(dirname(target)).catch(blame(path));
   await writeAtomically(
     target,
     { overwrite: replaces, folder: true, remedy: '{ overwrite: true }' },

@@ -152,6 +152,20 @@ describe('targets', () => {
     expect(y.values).toEqual(x.isel({ variable: 1 }).values);
   });
 
+  test.each(['time', 'y', 'x'])('a target whose %s runs the other way is refused', (dim) => {
+    const cut = (data) => xb.patches(data, { size: { y: 4 }, along: 'time' });
+    const y = cut(cube.isel({ [dim]: xb.slice(null, null, -1) }));
+    expect(() => firstOf(cut(cube), { y })).toThrow(/same ground/);
+  });
+
+  test('a dim is never paired with another while its own name is there', () => {
+    const square = counting({ t: 2, y: 8 });
+    const y = xb.patches(square.rename({ y: 'j' }).transpose(), { size: { j: 4 }, along: 't' });
+    expect(() => firstOf(xb.patches(square, { size: { y: 4 }, along: 't' }), { y })).toThrow(
+      /first input has/,
+    );
+  });
+
   test('a target stored in another dim order still gets the same place', () => {
     const { x, y } = firstOf(xb.patches(cube, tiles), {
       y: xb.patches(cube.transpose('x', 'y', 'time'), tiles),
@@ -386,6 +400,25 @@ describe('preparing values', () => {
     expect(() =>
       firstOf(xb.patches(cube, { size: { y: 2, x: 4 } }), { augment: { rotate: ['y', 'x'] } }),
     ).toThrow(/square/);
+  });
+
+  test('a target whose dims have other names is turned with its input', () => {
+    const y = xb.patches(cube.rename({ y: 'j', x: 'i' }), { ...tiles, size: { j: 4, i: 4 } });
+    for (const augment of [{ rotate: ['y', 'x'] }, { flip: ['y', 'j', 'i'] }]) {
+      const batch = firstOf(xb.patches(cube, tiles), { y, augment, seed: 1 });
+      expect(batch.x.values).not.toEqual(firstOf(y).x.values);
+      expect([batch.y.values, Object.keys(batch.y.coords)]).toEqual([batch.x.values, ['time']]);
+    }
+  });
+
+  test('a batch of integers refuses a filler that it cannot hold', () => {
+    const padded = { size: { x: 5 }, edge: 'pad', padValue: -1 };
+    const bytes = cube.astype('uint8');
+    expect(() => firstOf(xb.patches(bytes, padded))).toThrow(/padValue is -1.*uint8/);
+    expect(() => firstOf(xb.patches(cube, tiles), { dtype: 'int8', fillNan: 0.5 })).toThrow(
+      /fillNan/,
+    );
+    expect(firstOf(xb.patches(bytes, tiles), { fillNan: -1 }).x.dtype).toBe('uint8');
   });
 
   test('large padded windows are turned whole', () => {

@@ -313,6 +313,13 @@ describe('split', () => {
   });
 
   test('mistakes are refused', () => {
+    const cube = counting({ t: 4, x: 4 });
+    const steps = xb.patches(cube, { along: 't' });
+    const fractions = { test: 0.5 };
+    expect(() => steps.split({ blocks: {}, fractions })).toThrow(/blocks/);
+    expect(() => steps.split({ dim: 't', fractions, rest: 'train' })).toThrow(/rest/);
+    const timeless = steps.pair({ data: cube.isel({ t: 0 }, { drop: true }) });
+    expect(() => timeless.split({ dim: 't', fractions })).toThrow(xb.NameError);
     expect(() => line.split({ dim: 'x', fractions: { a: 0.8, b: 0.3 } })).toThrow(/add up/);
     expect(() =>
       line.split({ dim: 'x', ranges: { a: xb.slice(0, 50), b: xb.slice(50, 90) } }),

@@ -184,6 +184,26 @@ describe('the shape of the result', () => {
     expect(profile.equals(field.mean('y'))).toBe(true);
   });
 
+  test('cells that the model picks from a whole dim keep their labels', async () => {
+    const field = counting({ level: 4, x: 6 });
+    const all = xb.patches(field, { size: { x: 3 } });
+    for (const level of [
+      [2, 3],
+      [3, 2, 1, 0],
+    ]) {
+      const out = await xb.predictOnArray(all, (x) => x.isel({ level }));
+      expect(out.equals(field.isel({ level }))).toBe(true);
+    }
+  });
+
+  test('with outputTensorDim, sample may be anywhere in a DataArray', async () => {
+    const field = counting({ y: 4, x: 6 });
+    const all = xb.patches(field, { size: { x: 3 } });
+    const model = (x) => x.transpose('y', 'sample', 'x');
+    const out = await xb.predictOnArray(all, model, { outputTensorDim: { y: 4, x: 3 } });
+    expect(out.equals(field)).toBe(true);
+  });
+
   test('one value for each patch', async () => {
     const small = counting({ y: 4, x: 5 });
     const stencils = xb

@@ -168,6 +168,7 @@ describe('an interrupted run', () => {
     await expect(xb.predictOnArray(all, anomaly, { to: other, overwrite: true })).rejects.toThrow(
       /left alone/,
     );
+    await expect(xb.savePatches(all, other, { overwrite: true })).rejects.toThrow(/left alone/);
     expect(readdirSync(other)).toEqual(['notes.txt']);
   });
 

@@ -6,7 +6,7 @@ import type { Progress } from '../../base/index.js';
 import { Variable, checkNames, isDataArray, showSizes, unknownName } from '../../labeled/index.js';
 import type { DataArray, Labeled, Names } from '../../labeled/index.js';
 import { ops } from '../../lazy/index.js';
-import { NDArray, arrayEqual, asarray, binary, empty, isFloat } from '../../nd/index.js';
+import { NDArray, arrayEqual, asarray, binary, call, empty, isFloat } from '../../nd/index.js';
 import { index, reduce, reshape, transpose, broadcastTo, unary } from '../../nd/index.js';
 import { ChunkCache, DEFAULT_CACHE_BYTES, NOTHING_FETCHED } from '../feed/chunk-cache.js';
 import type { Fetched } from '../feed/chunk-cache.js';
@@ -14,14 +14,13 @@ import { gather } from '../feed/gather.js';
 import { prefetched } from '../feed/prefetch.js';
 import { Source, sourcesOf } from '../feed/source.js';
 import { divideIntoBlocks } from '../geometry/blocks.js';
-import { sumWindows } from '../geometry/coverage.js';
 import { ONLY_PATCH, boxShape, centreGrid, spanningGrid } from '../geometry/grid.js';
 import type { Box, Grid } from '../geometry/grid.js';
 import { Selection, ascending, joinLists, numbers } from '../geometry/selection.js';
 
 /** A patch is kept if it meets every condition given. */
 export interface FilterOptions {
-  /** The largest share of a patch's values that may be NaN. Constant padding with NaN counts. */
+  /** The largest share of a patch's values that may be NaN. Constant padding counts, unless it has a padValue. */
   maxNanFraction?: number;
   /** The centre cell must hold no NaN. */
   validCenter?: boolean;
@@ -148,6 +147,21 @@ function countBadCells({ sources, bad }: Condition, span: Grid, fetched: Fetched
     total = total ? binary('add', total, flags, { out: total }) : flags.astype(dtype);
   }
   return total!;
+}
+
+/** The sums of `count` windows along an axis of whole numbers. The last window ends with the axis. */
+function sumWindows(
+  cells: NDArray,
+  axis: number,
+  { size, stride, count }: { size: number; stride: number; count: number },
+): NDArray {
+  const { shape } = cells;
+  const [outer, inner] = [product(shape.slice(0, axis)), product(shape.slice(axis + 1))];
+  const packed = reshape(asarray(cells, 'float64'), [outer, shape[axis], inner]);
+  const out = empty([outer, count, inner]);
+  const windows = [shape[axis], size, stride, count, 0, shape[axis] - size, 1, 0];
+  call('sumWindows', [windows, packed, out]);
+  return reshape(out, shape.with(axis, count));
 }
 
 /** Whether each patch in a box passes, as bools with one axis for each slot. */

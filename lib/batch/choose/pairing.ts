@@ -1,7 +1,7 @@
 import { ShapeError, checkInteger, checkNumber, getOwn, showShape } from '../../base/index.js';
 import { checkDims, dimEntries, showSizes } from '../../labeled/index.js';
 import type { ByName, Labeled, Names, Shaped } from '../../labeled/index.js';
-import { isReal } from '../../nd/index.js';
+import { index, isReal, isTime } from '../../nd/index.js';
 import { countOf, firstStartingAt, startOf, wholeAxis } from '../geometry/grid.js';
 import type { Box, Grid, GridAxis } from '../geometry/grid.js';
 
@@ -86,7 +86,10 @@ export function numberedLike(first: Grid, grid: Grid, name: string): Grid {
   const byName = grid.dims.every((dim) => first.dims.includes(dim));
   const slots = grid.dims.map((dim, slot) => (byName ? first.dims.indexOf(dim) : slot));
   const sameCounts = slots.every((to, slot) => first.counts[to] === grid.counts[slot]);
-  if (!sameCounts || (!byName && slots.length !== first.dims.length)) {
+  const crossed = grid.dims.some(
+    (dim, slot) => ![-1, slots[slot]].includes(first.dims.indexOf(dim)),
+  );
+  if (!sameCounts || crossed || (!byName && slots.length !== first.dims.length)) {
     const [own, wanted] = [grid, first].map(({ dims, counts }) =>
       showSizes({ dims, shape: counts }),
     );
@@ -109,6 +112,14 @@ function groundOf(data: Labeled, axis: GridAxis, position: number) {
   return { middle: (low + high) / 2, width: Math.abs(high - low) + step };
 }
 
+/** 1 if a dim's labels end higher than they start, -1 if lower, and otherwise 0. */
+function directionOf(data: Labeled, dim: string): number {
+  const labels = data.indexCoord(dim)?.loaded('pair');
+  if (!labels || labels.size < 2 || !(isReal(labels.dtype) || isTime(labels.dtype))) return 0;
+  const [start, end] = [0, -1].map((cell) => index(labels, [cell]));
+  return Number(end.gt(start).item()) - Number(end.lt(start).item());
+}
+
 /** Refuses two sets of windows that drift apart, as when one grid runs the other way. */
 export function checkSameGround(
   first: { data: Labeled; grid: Grid },
@@ -127,12 +138,20 @@ export function checkSameGround(
     const drift = Math.abs(far[1].middle - far[0].middle - (near[1].middle - near[0].middle));
     // Uneven labels move a shifted window's offset about, but by less than the offset itself.
     const offset = Math.abs(near[1].middle - near[0].middle);
-    const opposed = (far[0].middle - near[0].middle) * (far[1].middle - near[1].middle) < 0;
-    if (opposed || drift > offset + Math.max(...pairs.flat().map(({ width }) => width)) / 2) {
+    if (drift > offset + Math.max(...pairs.flat().map(({ width }) => width)) / 2) {
       const [from, to] = [0, 1].map((side) => showShape([near[side].middle, far[side].middle]));
       throw new ShapeError(
         `${name} does not cover the same ground as the first input: along '${axis.dim}' its first and last windows are centred on ${to}, and the input's on ${from}. Fix the windows, or drop that coordinate`,
       );
     }
+  }
+  for (const { dim, length, slot } of first.grid.axes) {
+    const partner = other.grid.axes.find((axis) => axis.dim === dim);
+    // Whole dims of two lengths, such as two sets of levels, need not match.
+    if (slot < 0 && partner?.length !== length) continue;
+    if (directionOf(first.data, dim) * directionOf(other.data, dim) >= 0) continue;
+    throw new ShapeError(
+      `${name} does not cover the same ground as the first input: its '${dim}' runs the other way. Reverse it, or drop that coordinate`,
+    );
   }
 }

@@ -1,6 +1,6 @@
 // Every split gives each cell one owner. A patch goes to a part only if that part owns all its cells.
 import { ArgumentError, checkInteger, checkNumber, checkOptions } from '../../base/index.js';
-import { product, ravel, unravel, warn } from '../../base/index.js';
+import { expected, product, ravel, unravel, warn } from '../../base/index.js';
 import { DataArray, Variable, checkDim, coordsWithin } from '../../labeled/index.js';
 import { dimEntries, entriesOf } from '../../labeled/index.js';
 import type { ByName, Labeled } from '../../labeled/index.js';
@@ -103,16 +103,20 @@ function byBlock(
 
 function territoryOf(data: Labeled, grid: Grid, options: SplitOptions): Territory {
   const { dim, fractions, ranges, blocks } = options;
+  const cut = grid.axes.filter(({ slot }) => slot >= 0);
+  const dims = cut.map((axis) => axis.dim);
   const axisOf = (name: unknown): GridAxis => {
-    checkDim(name, grid.dims, 'split (dims that are left whole cannot be split)');
-    return grid.axes.find((axis) => axis.dim === name)!;
+    checkDim(name, dims, 'split (dims that are left whole cannot be split)');
+    return cut[dims.indexOf(name as string)];
   };
+  if (options.rest != null && !ranges) throw new ArgumentError('rest applies only with ranges');
   if (dim !== undefined && fractions && !ranges && !blocks)
     return byFraction(axisOf(dim), fractions);
   if (dim !== undefined && ranges && !fractions && !blocks)
     return byLabel(data, axisOf(dim), options);
   if (dim === undefined && blocks && fractions && !ranges) {
-    const entries = dimEntries(blocks, grid.dims, 'split');
+    const entries = dimEntries(blocks, dims, 'split');
+    if (entries.length === 0) throw expected('a size for at least one dim', 'blocks', blocks);
     const [axes, sizes] = [entries.map(([name]) => axisOf(name)), entries.map(([, size]) => size)];
     return byBlock(axes, sizes, options);
   }

@@ -18,7 +18,7 @@ function cellsOf(grid: Grid, axis: GridAxis, indices: Float64Array): Float64Arra
 }
 
 /** Whether any window of the axis holds constant padding. */
-function padsWithConstant(grid: Grid, axis: GridAxis): boolean {
+export function padsWithConstant(grid: Grid, axis: GridAxis): boolean {
   const overhangs = axis.first < 0 || axis.last + axis.size > axis.length;
   return overhangs && !axis.periodic && grid.padMode === 'constant';
 }

@@ -1,15 +1,15 @@
-import { DTypeError, NameError, checkChoice, checkNumber } from '../../base/index.js';
+import { DTypeError, NameError, checkChoice, checkNumber, product } from '../../base/index.js';
 import { DataArray, Variable } from '../../labeled/index.js';
 import type { Labeled, Shaped, Variables } from '../../labeled/index.js';
 import type { ComputeOptions } from '../../lazy/index.js';
 import { NDArray, asarray, elementType, floatFor, isFloat, isReal } from '../../nd/index.js';
-import { packedStrides, promoteTypes } from '../../nd/index.js';
+import { arrayEqual, isInteger, packedStrides, promoteTypes } from '../../nd/index.js';
 import type { DType, ElementType } from '../../nd/index.js';
 import type { Grid } from '../geometry/grid.js';
 import type { Patches } from '../patches.js';
 import type { Augmentation } from './augment.js';
 import type { Fetched } from './chunk-cache.js';
-import { batchCoords } from './coordinates.js';
+import { batchCoords, padsWithConstant } from './coordinates.js';
 import { gather } from './gather.js';
 import type { Turns } from './gather.js';
 import { centerAndScale, checkNormalize } from './normalize.js';
@@ -84,12 +84,13 @@ export class PatchFeed {
     const scales = typeof this.scalings === 'string' || this.scalings.size > 0;
     this.type = chooseType(this.sources, options.dtype, scales);
     this.fill = options.fillNan == null ? NaN : checkNumber(options.fillNan, 'fillNan');
+    this.checkFillers();
     this.toTurns = augmentation?.forGrid(grid);
     const packed = packedStrides([1, ...shape]);
     const strideOf = (dim: string): number => packed[dims.indexOf(dim) + 1] * +dims.includes(dim);
     this.window = {
       shape: grid.axes.map(({ size }) => size),
-      strides: [shape.reduce((a, b) => a * b, 1), ...grid.axes.map(({ dim }) => strideOf(dim))],
+      strides: [product(shape), ...grid.axes.map(({ dim }) => strideOf(dim))],
       variableStride: data.kind === 'Dataset' ? strideOf('variable') : 0,
     };
   }
@@ -122,10 +123,27 @@ export class PatchFeed {
     return DataArray.unchecked(variable, () => this.coords(indices), name);
   }
 
+  /** A batch of integers would round `fillNan` and `padValue`, or wrap them around. */
+  private checkFillers(): void {
+    const [{ grid }, { dtype }] = [this.patches, this.type];
+    if (!isInteger(dtype)) return;
+    const pads = grid.axes.some((axis) => padsWithConstant(grid, axis));
+    const holdsNan = this.sources.some((source) => isFloat(source.dtype));
+    const fills = holdsNan || (pads && grid.padValue === null);
+    const used = {
+      fillNan: fills ? this.fill : NaN,
+      padValue: pads ? (grid.padValue ?? NaN) : NaN,
+    };
+    for (const [name, value] of Object.entries(used)) {
+      if (Number.isNaN(value) || arrayEqual(asarray([value]).astype(dtype), [value])) continue;
+      throw new DTypeError(`${name} is ${value}, which a batch of ${dtype} cannot hold; set dtype`);
+    }
+  }
+
   private coords(indices: Float64Array): Variables {
     const { data, grid } = this.patches;
     // After a flip or a turn, a label would no longer sit on its cell.
-    const coords = batchCoords(data, grid, indices, this.augmentation?.dims ?? []);
+    const coords = batchCoords(data, grid, indices, this.augmentation?.turnedDims(grid) ?? []);
     if (data.kind === 'Dataset') coords.set('variable', variableNames(data));
     return coords;
   }

@@ -90,9 +90,8 @@ export class PatchSupply implements Supply {
     );
     this.patches = aligned[0];
     this.selection = this.patches.selection;
-    const axes = aligned.flatMap(({ grid }) => grid.axes.filter(({ role }) => role !== 'along'));
-    const dims = [...new Set(axes.map(({ dim }) => dim))];
-    this.augmentation = options.augment && new Augmentation(options.augment, dims);
+    const grids = aligned.map(({ grid }) => grid);
+    this.augmentation = options.augment && new Augmentation(options.augment, grids);
     this.sides = groups.map((group, side) => {
       const names = [...group.keys()];
       const feeds = names.map((name): [string, PatchFeed] => {

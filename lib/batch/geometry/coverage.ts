@@ -1,10 +1,10 @@
-// Which cells lie under a selection of patches. Windows are marked where they start and then widened
-// with running sums, so the cost does not grow with the overlap.
-import { product } from '../../base/index.js';
-import { asarray, call, contiguous, empty, full, packedStrides } from '../../nd/index.js';
-import { reduce, reshape, take, zeros } from '../../nd/index.js';
+// Which cells lie under a selection of patches. The cells between two ends of windows are decided
+// together, by a running count of the selected windows, so the cost does not grow with the overlap.
+import { upTo } from '../../base/index.js';
+import { cumulative } from '../../nd/analysis/index.js';
+import { binary, full, packedStrides, reduce, take, zeros } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
-import { boxShape, divisorOf, firstStartingAt, startOf } from './grid.js';
+import { divisorOf, firstStartingAt, startOf } from './grid.js';
 import type { Box, GridAxis } from './grid.js';
 import { findLast } from './selection.js';
 import type { Selection } from './selection.js';
@@ -33,24 +33,6 @@ export function windowsOver(selection: Selection, axis: GridAxis, [from, to]: Bo
   return runs;
 }
 
-/** The sums of `count` windows along an axis of whole numbers. The last window ends with the axis. */
-export function sumWindows(
-  cells: NDArray,
-  axis: number,
-  { size, stride, count }: { size: number; stride: number; count: number },
-): NDArray {
-  const { shape } = cells;
-  const [outer, inner] = [product(shape.slice(0, axis)), product(shape.slice(axis + 1))];
-  const packed = reshape(contiguous(asarray(cells, 'float64')), [outer, shape[axis], inner]);
-  const out = empty([outer, count, inner]);
-  call('sumWindows', [
-    [shape[axis], size, stride, count, 0, shape[axis] - size, 1, 0],
-    packed,
-    out,
-  ]);
-  return reshape(out, shape.with(axis, count));
-}
-
 const windowCount = (runs: readonly Run[]): number =>
   runs.reduce((sum, { first, stop }) => sum + stop - first, 0);
 
@@ -77,19 +59,17 @@ export class Coverage {
 
   /** True for each cell that a patch holds, in a shape that broadcasts; undefined if all are. */
   mask(): NDArray | undefined {
-    const { axes, box, selected } = this;
+    const { axes, selected } = this;
     const spanned = axes.map((_, a) => this.spans(a));
     const regular = !selected || reduce('all', selected).item();
     if (regular && !spanned.includes(false)) return undefined;
     const shape = this.runs.map((runs, a) => (regular && spanned[a] ? 1 : windowCount(runs)));
-    let marks = regular ? full(shape, 1, 'uint8') : selected;
+    let marks: NDArray = regular ? full(shape, true, 'bool') : selected;
     // The last axis goes first, since single elements are gathered along it and rows along the others.
     for (let a = axes.length - 1; a >= 0; a--) {
-      if (spanned[a] && marks.shape[a] === 1) continue;
-      const atStarts = take(marks, a, this.windowAtEachStart(a), { fill: 0 });
-      marks = sumWindows(atStarts, a, { size: axes[a].size, stride: 1, count: boxShape(box)[a] });
+      if (!spanned[a] || marks.shape[a] > 1) marks = this.windowsToCells(marks, a);
     }
-    return asarray(marks, 'bool');
+    return marks;
   }
 
   /** Whether the windows along an axis leave out none of the box's cells. */
@@ -103,22 +83,33 @@ export class Coverage {
     );
   }
 
-  /** For each cell from which a window would reach the box, the one that starts there, or -1. */
-  private windowAtEachStart(a: number): Float64Array {
+  /** Turns a flag for each window along an axis into one for each cell, set if any window over it is. */
+  private windowsToCells(marks: NDArray, a: number): NDArray {
     const [axis, [from, to]] = [this.axes[a], this.box[a]];
-    const earliest = from - axis.size + 1;
-    const windows = new Float64Array(to - earliest).fill(-1);
-    let number = 0;
-    for (const { first, stop, lap } of this.runs[a]) {
-      for (let at = first; at < stop; at++) windows[startOf(axis, at) + lap - earliest] = number++;
+    const starts = this.runs[a].flatMap(({ first, stop, lap }) =>
+      upTo(stop - first).map((i) => startOf(axis, first + i) + lap),
+    );
+    // For each stretch of cells, the last window that has begun and the last that has ended.
+    const [begun, ended]: number[][] = [[], []];
+    const stretches = new Int32Array(to - from);
+    for (let cell = from, opened = 0, closed = 0; cell < to;) {
+      while (starts[opened] <= cell) opened++;
+      while (starts[closed] + axis.size <= cell) closed++;
+      const next = Math.min(to, starts[opened] ?? to, (starts[closed] ?? to) + axis.size);
+      stretches.fill(begun.length, cell - from, next - from);
+      begun.push(opened - 1);
+      ended.push(closed - 1);
+      cell = next;
     }
-    return windows;
+    const counts = cumulative('sum', marks, a);
+    const [more, fewer] = [begun, ended].map((last) => take(counts, a, last, { fill: 0 }));
+    return take(binary('gt', more, fewer), a, stretches);
   }
 
   /** Descends through the sorted list slot by slot, passing over the patches that lie elsewhere. */
   private markListed(list: Float64Array): NDArray {
     const { counts } = this.selection;
-    const marks = zeros(this.runs.map(windowCount), 'uint8');
+    const marks = zeros(this.runs.map(windowCount), 'bool');
     const [{ storage }, strides] = [marks, packedStrides(marks.shape)];
     const indexFrom = (patch: number): number => findLast(list, patch - 1) + 1;
     const visit = (slot: number, base: number, place: number): void => {

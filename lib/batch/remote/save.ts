@@ -1,7 +1,8 @@
 // Each task builds a run of samples that fills whole chunks of the store.
-import { lstat, mkdir } from 'node:fs/promises';
+import { lstat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { ArgumentError, FileError, setOwn } from '../../base/index.js';
+import { makeFolder } from '../../io/index.js';
 import { toZarr } from '../../io/public.js';
 import { Dataset } from '../../labeled/index.js';
 import { defineBlockCaller, regularChunks } from '../../lazy/index.js';
@@ -13,6 +14,7 @@ import { checkAsyncSettings } from '../loader-options.js';
 import type { LoaderOptions } from '../loader-options.js';
 import { DataLoader } from '../loader.js';
 import type { SaveOptions } from '../save.js';
+import { blame } from '../stitch/destination.js';
 import { arraysOf, templateOf } from '../training-set.js';
 import { asTasks, perSetup, receiveInput, sendInput, sidesOf } from './share.js';
 import type { SentInput, TaskParams } from './share.js';
@@ -107,7 +109,7 @@ export async function saveOnExecutor(
   const filled = new Map(
     variables.map(([name, variable], k) => [name, variable.withData(arrays[k])]),
   );
-  await mkdir(dirname(path), { recursive: true });
+  await makeFolder(dirname(path)).catch(blame(path));
   const mode = overwrite ? 'w' : undefined;
   await toZarr(Dataset.unchecked(filled, template.coordVariables), path, {
     mode,

@@ -1,3 +1,4 @@
+import { product } from '../../base/index.js';
 import type { NDArray } from '../../nd/index.js';
 import type { Selection } from '../geometry/selection.js';
 import type { Patchable } from '../patches.js';
@@ -34,7 +35,7 @@ export class MemoryAssembly implements Assembly {
   async flush(): Promise<void> {}
 
   async finish(distinct: number): Promise<Patchable> {
-    const regular = distinct === this.plan.patches.grid.counts.reduce((a, b) => a * b, 1);
+    const regular = distinct === product(this.plan.patches.grid.counts);
     const arrays = [...this.open()].map(
       ([name, canvas]) => [name, canvas.finish(regular)] as const,
     );

@@ -140,9 +140,11 @@ async function zarrDestination(path: string, plan: StitchPlan): Promise<Destinat
     write: (output, start, values) => writer.write(storedName(plan, output), start, values),
     log: (entries) =>
       appendFile(logOf(path), entries.map((entry) => `\n${JSON.stringify(entry)}`).join('')).catch(
-        (error: unknown) => Promise.reject(asFileError(path, error)),
+        blame(path),
       ),
     async complete() {
+      // Files may have been put there since the run began.
+      await holdsStore(path);
       const replace = { overwrite: true, folder: true };
       await writeAtomically(localPath(path, 'to'), replace, (staged) =>
         rename(storeOf(path), staged),
@@ -195,23 +197,28 @@ export function storedDataset(plan: StitchPlan, arrays: ReadonlyMap<string, Data
 const existsAlready = (path: string): FileError =>
   new FileError(path, 'it exists already; set overwrite: true to replace it');
 
+/** Whether there is a Zarr store at `path`. Refuses a folder of other files, which must never be replaced. */
+export async function holdsStore(path: string): Promise<boolean> {
+  const names = (await readdir(localPath(path, 'to')).catch(ignore)) ?? [];
+  if (names.some((name) => ['zarr.json', '.zgroup', '.zarray'].includes(name))) return true;
+  if (names.every((name) => name === UNFINISHED_FOLDER || name === '.DS_Store')) return false;
+  throw new FileError(path, 'it is a folder that is not a Zarr store, so it is left alone');
+}
+
+/** For `catch`: a system error becomes one that names `path`. */
+export const blame =
+  (path: string) =>
+  (error: unknown): never => {
+    throw asFileError(path, error);
+  };
+
 /** Makes an empty working folder, unless finishing would replace something that must be kept. */
 async function startWork(path: string, plan: StitchPlan, overwrite: boolean): Promise<void> {
   if (/\.zip$/i.test(path)) throw new FileError(path, 'a result cannot stream into a zip file');
   const restarts = !overwrite && (await readLog(path, plan)) !== undefined;
-  const names = (await readdir(localPath(path, 'to')).catch(ignore)) ?? [];
-  if (names.some((name) => name !== UNFINISHED_FOLDER)) {
-    if (!overwrite && !restarts) throw existsAlready(path);
-    if (!names.some((name) => ['zarr.json', '.zgroup', '.zarray'].includes(name))) {
-      throw new FileError(path, 'it is a folder that is not a Zarr store, so it is left alone');
-    }
-  }
-  try {
-    await rm(workOf(path), { recursive: true, force: true });
-    await makeFolder(workOf(path));
-  } catch (error) {
-    throw asFileError(path, error);
-  }
+  if ((await holdsStore(path)) && !overwrite && !restarts) throw existsAlready(path);
+  await rm(workOf(path), { recursive: true, force: true }).catch(blame(path));
+  await makeFolder(workOf(path)).catch(blame(path));
 }
 
 /** Creates the file or store, with its coordinates. `chunks` are those of each output in turn. */

@@ -1,8 +1,8 @@
 import { ShapeError, checkInteger, getOwn, isPlainObject, product } from '../../base/index.js';
-import { DTypeError, sameList, showShape } from '../../base/index.js';
+import { DTypeError, sameList, showNames, showShape, warn } from '../../base/index.js';
 import { entriesOf, showSizes } from '../../labeled/index.js';
 import type { ByName, Shaped } from '../../labeled/index.js';
-import { isReal, reshape, transpose } from '../../nd/index.js';
+import { isReal, otherAxes, reshape, transpose } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import type { Values } from '../tensors.js';
 
@@ -62,6 +62,15 @@ export function inferShape(
   );
 }
 
+/** Reading in C order scrambles an output whose own names put the declared dims in another order. */
+export function warnIfReordered(name: string, { dims }: Values, declared: Shaped): void {
+  const own = dims?.filter((dim) => dim !== 'sample') ?? [];
+  if (sameList(own, declared.dims) || !sameList(own.toSorted(), declared.dims.toSorted())) return;
+  warn(
+    `${label(name)} has the dims ${showNames(own)}, but outputTensorDim reads it as ${showNames(declared.dims)}; transpose it, or leave that option out`,
+  );
+}
+
 /** An output as (sample, ...sample.shape). If `declared`, it is read in C order whatever its shape. */
 export function shapeOutput(
   name: string,
@@ -75,7 +84,10 @@ export function shapeOutput(
   const wanted = [samples, ...sample.shape];
   let ordered = array;
   let fits = array.size === product(wanted);
-  if (!declared && dims) {
+  if (declared && dims?.includes('sample')) {
+    const first = dims.indexOf('sample');
+    ordered = transpose(array, [first, ...otherAxes([first], array.ndim)]);
+  } else if (!declared && dims) {
     const first = Math.max(0, dims.indexOf('sample'));
     const axes = [first, ...sample.dims.map((dim) => dims.indexOf(dim))];
     fits &&= axes.length === array.ndim && new Set([...axes, -1]).size > axes.length;

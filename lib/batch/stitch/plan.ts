@@ -3,7 +3,7 @@ import { sameList, showNames } from '../../base/index.js';
 import { DataArray, Dataset, Variable, isDataArray, unionShape } from '../../labeled/index.js';
 import type { Shaped, Variables } from '../../labeled/index.js';
 import type { Data } from '../../lazy/index.js';
-import { floatFor } from '../../nd/index.js';
+import { arrayEqual, floatFor } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { sampleLayout, variableNames } from '../feed/patch-feed.js';
 import type { Patchable, Patches } from '../patches.js';
@@ -16,7 +16,7 @@ import { resultCoords } from './labels.js';
 import type { ResampleMode } from './labels.js';
 import { LAYOUT_OPTIONS, planLayout } from './layout.js';
 import type { LayoutOptions } from './layout.js';
-import { declaredShapes, inferShape, shapeOutput } from './outputs.js';
+import { declaredShapes, inferShape, shapeOutput, warnIfReordered } from './outputs.js';
 import type { OutputTensorDim } from './outputs.js';
 
 export interface StitchOptions extends LayoutOptions {
@@ -159,12 +159,25 @@ export class StitchPlan {
     const { layout } = this.blenders!.get(name)!;
     const coords = new Map(resultCoords(data, grid, layout, this.mode));
     layout.grid.axes.forEach(({ dim, length }, a) => {
-      if (layout.provenance[a].kind !== 'new') return;
+      if (this.picksCells(dim, length) && layout.provenance[a].kind === 'scaled') {
+        for (const [key, coord] of coords) if (coord.dims.includes(dim)) coords.delete(key);
+      } else if (layout.provenance[a].kind !== 'new') return;
       const stacked = dim === 'variable' && data.kind === 'Dataset';
       const labels = this.ownCoords.get(dim) ?? (stacked ? variableNames(data) : undefined);
       if (labels?.size === length) coords.set(dim, labels);
     });
     return coords;
+  }
+
+  /** Whether the model's labels show that it chose or reordered the cells of a dim that is left whole. */
+  private picksCells(dim: string, length: number): boolean {
+    const { data, grid } = this.patches;
+    const { outputTensorDim, resampleDim, resampleMode } = this.options;
+    const [own, given] = [this.ownCoords.get(dim), data.indexCoord(dim)];
+    if (!own || !given || length > given.size) return false;
+    if (outputTensorDim ?? resampleDim ?? resampleMode) return false;
+    const whole = grid.axes.some((axis) => axis.dim === dim && axis.role === 'whole');
+    return whole && !arrayEqual(own.loaded('predictOnArray'), given.loaded('predictOnArray'));
   }
 
   private learn(name: string, values: Values, samples: number, input: Shaped): OutputSpec {
@@ -175,6 +188,7 @@ export class StitchPlan {
       this.declared.get(name) ??
       this.declared.get('') ??
       inferShape(name, values, samples, input, cut);
+    warnIfReordered(name, values, sample);
     for (const dim of sample.dims.filter((own) => !cut.includes(own))) {
       const labels = values.labeled?.indexCoord(dim);
       if (labels) this.ownCoords.set(dim, labels);
