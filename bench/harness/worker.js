@@ -1,17 +1,12 @@
 // Serves one JavaScript contender: requests on stdin, replies on descriptor 3.
-import { readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { writeFileSync, writeSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { readFloats } from './inputs.js';
+import { peakBytes } from './peak-memory.js';
 import { loadWorkloads } from './workloads.js';
 
 const name = process.argv[2];
 let contender;
-
-function peakMegabytes() {
-  // On Linux, getrusage would also count the parent's memory from before exec.
-  if (process.platform !== 'linux') return process.resourceUsage().maxRSS / 1e3;
-  return Number(readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\s*(\d+)/)[1]) * 1.024e-3;
-}
 
 const STEPS = {
   async prepare({ workload: wanted, task, inputs, params }) {
@@ -31,7 +26,7 @@ const STEPS = {
       const result = contender.run();
       if (result instanceof Promise) await result;
     }
-    return { ms: (performance.now() - start) / repeat, megabytes: peakMegabytes() };
+    return { ms: (performance.now() - start) / repeat, megabytes: peakBytes() / 1e6 };
   },
   async answer({ path }) {
     const answer = await (contender.answer ?? contender.run)();

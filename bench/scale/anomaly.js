@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as xb from 'xbatch';
 import { pythonEnv } from '../../scripts/python-env.js';
+import { peakBytes } from '../harness/peak-memory.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const python = process.argv[2] ?? pythonEnv(here('../../.venv-bench'), here('../requirements.txt'));
@@ -23,7 +24,7 @@ try {
   });
   await days.close();
   const seconds = (performance.now() - start) / 1000;
-  const megabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
+  const megabytes = peakBytes() / 1e6;
   console.log(`${seconds.toFixed(1)} s, peak RSS ${megabytes.toFixed(0)} MB`);
   runPython('check');
   if (megabytes >= 1000) throw new Error('The peak is not under 1 GB');

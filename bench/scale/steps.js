@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import * as xb from 'xbatch';
+import { peakBytes } from '../harness/peak-memory.js';
 
 const SIDE = 2048;
 const CHUNKS = { time: 1, y: 1024, x: 1024 };
@@ -49,4 +50,4 @@ const STEPS = {
 const started = performance.now();
 const note = await STEPS[step]();
 const seconds = (performance.now() - started) / 1000;
-console.log(JSON.stringify({ seconds, peakBytes: process.resourceUsage().maxRSS * 1024, note }));
+console.log(JSON.stringify({ seconds, peakBytes: peakBytes(), note }));

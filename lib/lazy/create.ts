@@ -5,11 +5,14 @@ import type { ElementType, NDArray, Scalar } from '../nd/index.js';
 import type { Chunks } from './graph/chunks.js';
 import { decodeScalar, encodeScalar } from './graph/json.js';
 import type { JsonScalar } from './graph/json.js';
+import { bytesOf } from './graph/node.js';
 import { regionShape, wholeRegion } from './graph/region.js';
 import type { Region } from './graph/region.js';
 import type { Data } from './lazy-array.js';
 import { defineOperation, mapLazily } from './nodes/operation.js';
 import type { Operation } from './nodes/operation.js';
+import { castTerm, isPlainNumber } from './run/formula.js';
+import type { Numbering } from './run/formula.js';
 
 export interface NewLayout {
   readonly shape: readonly number[];
@@ -26,17 +29,23 @@ function generate<P>(operation: Operation<Params<P>>, own: P, layout: NewLayout)
   return mapLazily(operation, [], params, { shape, type, chunks, chunked: true });
 }
 
-/** The C-order number of a region's first element, and how it grows along each axis. */
-function numbering(shape: readonly number[], region: Region): [first: number, steps: number[]] {
-  const strides = nd.packedStrides(shape);
-  const first = region.reduce((sum, { start }, axis) => sum + start * strides[axis], 0);
-  return [first, region.map(({ step }, axis) => step * strides[axis])];
+/** Numbers a region's elements as they are counted in C order over the whole. */
+function numberingOf(shape: readonly number[], region: Region): Numbering {
+  const whole = nd.packedStrides(shape);
+  const offset = region.reduce((sum, { start }, axis) => sum + start * whole[axis], 0);
+  return { offset, strides: region.map(({ step }, axis) => step * whole[axis]) };
 }
 
 const constant = defineOperation<Params<{ value: JsonScalar }>>(
   'full',
   (_, { value, type }, region) =>
     nd.broadcastTo(nd.scalar(decodeScalar(value), type), regionShape(region)),
+  undefined,
+  ({ value, type }, region) => {
+    const one = nd.scalar(decodeScalar(value), type);
+    const term = isPlainNumber(type) ? castTerm(type, { constant: one }) : undefined;
+    return { needs: [], bytes: 0, term, run: () => nd.broadcastTo(one, regionShape(region)) };
+  },
 );
 
 export function fullData(value: Scalar, layout: NewLayout): Data {
@@ -48,13 +57,13 @@ export function fullData(value: Scalar, layout: NewLayout): Data {
 const counting = defineOperation<Params<{ start: number; step: number }>>(
   'arange',
   (_, { shape, type, start, step }, region) => {
-    const [first, steps] = numbering(shape, region);
+    const { offset, strides } = numberingOf(shape, region);
     const whole =
       Number.isSafeInteger(start) && Number.isSafeInteger(step) && nd.isInteger(type.dtype);
     const working = whole ? 'int64' : 'float64';
-    let numbers: NDArray = nd.scalar(first, working);
+    let numbers: NDArray = nd.scalar(offset, working);
     region.forEach(({ length }, axis) => {
-      const along = nd.asarray(nd.positions(length, 0, steps[axis]), working);
+      const along = nd.asarray(nd.positions(length, 0, strides[axis]), working);
       numbers = nd.expandDims(numbers, -1).add(along);
     });
     if (step !== 1) nd.binary('mul', numbers, step, { out: numbers });
@@ -74,19 +83,24 @@ export function arangeData(start: number, step: number, layout: NewLayout): Data
   return generate(counting, { start, step }, layout);
 }
 
-function fillUniform(
-  { shape, seed }: Params<{ seed: number }>,
-  region: Region,
-  out: NDArray,
-): NDArray {
-  nd.call('randomUniform', [out, seed, ...numbering(shape, region)]);
-  return out;
-}
-
 const uniform = defineOperation<Params<{ seed: number }>>(
   'random',
-  (_, params, region) => fillUniform(params, region, nd.empty(regionShape(region), params.type)),
-  (_, params, region, out) => fillUniform(params, region, out),
+  (_, { shape, type, seed }, region) => {
+    const { offset, strides } = numberingOf(shape, region);
+    const out = nd.empty(regionShape(region), type);
+    nd.call('randomUniform', [out, seed, offset, strides]);
+    return out;
+  },
+  undefined,
+  ({ shape, type, seed }, region) => ({
+    needs: [],
+    bytes: bytesOf(region, type),
+    term: {
+      kernel: 'randomUniform',
+      args: [{ plain: nd.DTYPES[type.dtype].code }, { plain: seed }],
+      numbering: numberingOf(shape, region),
+    },
+  }),
 );
 
 /** Uniform values in [0, 1), which depend only on the seed and each element's number in C order. */

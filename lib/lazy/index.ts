@@ -19,20 +19,20 @@ export type { Region } from './graph/region.js';
 export { LazyArray, isLazy, requireLoaded } from './lazy-array.js';
 export type { Data } from './lazy-array.js';
 export { defineOperation, mapAlong, mapElements, mapOverlap } from './nodes/operation.js';
-export type { AlongOptions, MapOptions, Operation, OverlapOptions } from './nodes/operation.js';
+export type { Operation } from './nodes/operation.js';
 export { defineReduction, mapReduce } from './nodes/reduction.js';
-export type { Reduction, ReductionParts } from './nodes/reduction.js';
+export type { ReductionParts } from './nodes/reduction.js';
 export { asLazy, defineSource, lazySource } from './nodes/source.js';
-export type { IoContext, ReadContext, Source, SourceLayout } from './nodes/source.js';
+export type { IoContext } from './nodes/source.js';
 export { rechunk } from './nodes/view.js';
 export * as ops from './ops/index.js';
 export type { DataInput } from './ops/shape.js';
 export { defineSink } from './sink.js';
-export type { Sink, SinkWriter } from './sink.js';
+export type { Sink } from './sink.js';
 export { arangeData, fullData, randomData } from './create.js';
 export type { NewLayout } from './create.js';
 export { blockwise } from './nodes/blockwise.js';
-export type { BlockwiseInput, BlockwiseOptions, BlockwiseOutput } from './nodes/blockwise.js';
+export type { BlockwiseInput, BlockwiseOutput } from './nodes/blockwise.js';
 export { checkUserFunction, defineBlockCaller, importFunction } from './run/user-function.js';
 export type {
   BlockCall,
@@ -44,7 +44,7 @@ export type {
 } from './run/user-function.js';
 export { parseBytes, showBytes } from './plan/memory.js';
 export { Explanation } from './plan/picture.js';
-export { PLAN_VERSION, planModules } from './plan/plan.js';
+export { PLAN_VERSION } from './plan/plan.js';
 export type { Plan, Temporary } from './plan/plan.js';
 export { precomputeReductions } from './precompute.js';
 export { localExecutor } from './run/executor.js';

@@ -148,9 +148,27 @@ class Program {
 
 const immediate = new Program();
 let recording: Program | undefined;
+let watched: KernelCall[] | undefined;
+
+export interface KernelCall {
+  readonly kernel: string;
+  readonly args: readonly KernelArgument[];
+}
+
+/** Runs `work`, and lists what it passes to {@link call}. */
+export function watchCalls(work: () => void): KernelCall[] {
+  const calls: KernelCall[] = (watched = []);
+  try {
+    work();
+  } finally {
+    watched = undefined;
+  }
+  return calls;
+}
 
 /** Runs a kernel, or queues it when inside {@link offThread}. */
 export function call(kernel: string, args: readonly KernelArgument[]): void {
+  watched?.push({ kernel, args });
   if (recording) return recording.add(kernel, args);
   immediate.add(kernel, args);
   immediate.run();

@@ -56,7 +56,7 @@ interface Settings {
   readonly dtype?: DType;
 }
 
-function resultType(op: ReduceOp, type: ElementType): ElementType {
+export function reducedType(op: ReduceOp, type: ElementType): ElementType {
   if (op === 'any' || op === 'all') return elementType('bool');
   if (op === 'count' || op === 'argmin' || op === 'argmax') return elementType('int64');
   if (op === 'min' || op === 'max' || isFloat(type.dtype)) return type;
@@ -75,7 +75,7 @@ function reduceReal(
   settings: Settings,
 ): NDArray {
   const { skipna, ddof, minCount, dtype } = settings;
-  const out = empty(keptShape(array, axes), dtype ?? resultType(op, array.type));
+  const out = empty(keptShape(array, axes), dtype ?? reducedType(op, array.type));
   call('reduce', [REDUCE_OPS.indexOf(op), moveAxesLast(array, axes), out, skipna, ddof, minCount]);
   return out;
 }

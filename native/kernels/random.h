@@ -25,4 +25,16 @@ struct RandomKernels {
 
 XB_DECLARE_KERNELS(RandomKernels, random_kernels)
 
+// The values of one seed, with counters taken from `first`.
+class RandomStream {
+ public:
+  RandomStream(DType dtype, uint64_t seed, int64_t first);
+  // Writes `count` packed values, whose counters are `step` apart.
+  void write(void* out, int64_t count, int64_t counter, int64_t step) const;
+
+ private:
+  RandomRow fill_;
+  uint64_t origin_;
+};
+
 }  // namespace xb

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "kernels/block.h"
+#include "kernels/formula.h"
 #include "kernels/loop.h"
 #include "runtime/pool.h"
 #include "runtime/scratch.h"
@@ -56,10 +57,12 @@ const AccumulatorKernels& kernels_for(Accumulator kind, DType working) {
 
 class Reduction {
  public:
-  Reduction(const View& source, const View& out, const ReduceOptions& options)
+  Reduction(const View& source, const View& out, const ReduceOptions& options,
+            const ReduceExtras& extras)
       : source_(source),
         out_(out),
         options_(options),
+        extras_(extras),
         working_(working_type(options.op, source.dtype, out.dtype)),
         kernels_(kernels_for(accumulator_for(options.op), working_)) {
     kept_.add_leading(source, out, out.ndim);
@@ -151,6 +154,13 @@ class Reduction {
                   void* stage) const {
     const int64_t width = width_of(tile), base = offset_of(tile, 0);
     const int64_t along = run_.strides[0], across = columns_.strides[0];
+    std::optional<Formula::Reader> reader;
+    if (extras_.formula != nullptr) reader.emplace(*extras_.formula);
+    const auto fetch = [&](int64_t at, int64_t down, int64_t step, int64_t rows, int64_t columns) {
+      if (reader) return reader->read_rows(at, down, step, working_, rows, columns, stage);
+      return with_packed_rows({source_.at(at), source_.dtype, down, step}, working_, rows, columns,
+                              stage);
+    };
     kernels_.start(state, width);
     const int64_t most = by_runs_ ? kReduceRunLength : kReduceRowsAtOnce;
     for (int64_t position = begin, count; position < end; position += count) {
@@ -158,14 +168,12 @@ class Reduction {
       count = std::min({most, end - position, run_.size - within});
       const int64_t at = base + reduced_.locate(position / run_.size)[0] + within * along;
       if (!by_runs_) {
-        const Block rows = with_packed_rows({source_.at(at), source_.dtype, along, across},
-                                            working_, count, width, stage);
+        const Block rows = fetch(at, along, across, count, width);
         kernels_.add_rows(state, rows.data, rows.row_stride, count, width, position);
         continue;
       }
       for (int64_t i = 0; i < width; i++) {
-        const Block run = with_packed_rows({source_.at(at + i * across), source_.dtype, 0, along},
-                                           working_, 1, count, stage);
+        const Block run = fetch(at + i * across, 0, along, 1, count);
         kernels_.add_run(state, i, run.data, count, position);
       }
     }
@@ -193,6 +201,8 @@ class Reduction {
     const ReduceOp op = options_.op;
     void* results = state.value;
     DType dtype = is_float(working_) ? kFloat64 : working_;
+    if (extras_.counts != nullptr) store(*extras_.counts, tile, state.count, kFloat64);
+    if (extras_.values != nullptr) store(*extras_.values, tile, state.value, dtype);
     if (op == ReduceOp::kCount || op >= ReduceOp::kArgMin) {
       results = op == ReduceOp::kCount ? state.count : state.extra;
       dtype = kFloat64;
@@ -205,13 +215,18 @@ class Reduction {
     } else if (op != ReduceOp::kCount && is_float(working_)) {
       finish_floats(state, width);
     }
-    copy_block({out_.at(offset_of(tile, 1)), out_.dtype, 0, columns_.strides[1]},
-               {static_cast<char*>(results), dtype, 0, 1}, 1, width);
+    store(out_, tile, results, dtype);
+  }
+
+  void store(const View& out, int64_t tile, void* results, DType dtype) const {
+    copy_block({out.at(offset_of(tile, 1)), out.dtype, 0, columns_.strides[1]},
+               {static_cast<char*>(results), dtype, 0, 1}, 1, width_of(tile));
   }
 
   const View& source_;
   const View& out_;
   const ReduceOptions options_;
+  const ReduceExtras extras_;
   const DType working_;
   const AccumulatorKernels& kernels_;
   Loop kept_, reduced_;
@@ -222,8 +237,9 @@ class Reduction {
 
 }  // namespace
 
-void reduce(const View& source, const View& out, const ReduceOptions& options) {
-  if (out.size() > 0) Reduction(source, out, options).run();
+void reduce(const View& source, const View& out, const ReduceOptions& options,
+            const ReduceExtras& extras) {
+  if (out.size() > 0) Reduction(source, out, options, extras).run();
 }
 
 }  // namespace xb

@@ -31,8 +31,19 @@ struct ReduceOptions {
   int64_t min_count;
 };
 
+class Formula;
+
+struct ReduceExtras {
+  // Computes the elements. The source then has no data, and its offsets count them in C order.
+  const Formula* formula = nullptr;
+  // Take the `count` and `value` of each running result. They have the strides of `out`.
+  const View* counts = nullptr;
+  const View* values = nullptr;
+};
+
 // Reduces the axes of `source` past those of `out`.
-void reduce(const View& source, const View& out, const ReduceOptions& options);
+void reduce(const View& source, const View& out, const ReduceOptions& options,
+            const ReduceExtras& extras = {});
 
 // The running results that the operators are built from. All of them leave out NaN and count the
 // rest, so `skipna: false` is just a count that falls short.

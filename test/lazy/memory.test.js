@@ -5,16 +5,12 @@ const LIMIT = 120e6;
 
 function growthOf(job) {
   const script = `
-    import { readFileSync } from 'node:fs';
     import * as xb from 'xbatch';
+    import { peakBytes } from './bench/harness/peak-memory.js';
     const job = ${job};
     const before = process.memoryUsage.rss();
     const value = (await job.compute({ memoryLimit: ${LIMIT} })).item();
-    // On Linux, maxRSS would start from the size of the test runner that spawned this.
-    const kilobytes = process.platform === 'linux'
-      ? readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\\s*(\\d+)/)[1]
-      : process.resourceUsage().maxRSS;
-    console.log(JSON.stringify({ value, growth: kilobytes * 1024 - before }));`;
+    console.log(JSON.stringify({ value, growth: peakBytes() - before }));`;
   return JSON.parse(runNode(['--input-type=module', '-e', script]));
 }
 

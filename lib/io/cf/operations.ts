@@ -32,7 +32,7 @@ function unpackInto(stored: NDArray, { fills, scale, offset }: Packing, out: NDA
 export const UNPACK = defineOperation<Packing>(
   'cf.unpack',
   ([stored], packing) => unpackInto(stored, packing, nd.empty(stored.shape, packing.dtype)),
-  ([stored], packing, _, out) => void unpackInto(stored, packing, out),
+  ([stored], packing, out) => void unpackInto(stored, packing, out),
 );
 
 /** `complaint` ends the message about a value that does not fit. */

@@ -1,5 +1,6 @@
 import { DTYPES } from '../../nd/index.js';
 import type { ElementType, NDArray } from '../../nd/index.js';
+import type { Formula, Term } from '../run/formula.js';
 import type { Chunks } from './chunks.js';
 import { regionSize } from './region.js';
 import type { Region } from './region.js';
@@ -59,7 +60,7 @@ export interface Step {
   readonly covers?: Region;
   /** Steps beneath this one are shared only with those beneath an equal scope, and so freed soon. */
   readonly scope?: string;
-  /** Array code, run under offThread. A step has one of `run`, `load` and `fill`. */
+  /** Array code, run under offThread. A step has `run` or `load`, unless it has a `term`. */
   readonly run?: (inputs: NDArray[], allocate: Allocate) => Value;
   /** Reading, writing, or a user's function. */
   readonly load?: (
@@ -67,11 +68,13 @@ export interface Step {
     signal: AbortSignal | undefined,
     allocate: Allocate,
   ) => Promise<Value>;
-  /** Elementwise code that can write any piece of the region into `out`, and so can be fused. */
-  readonly fill?: (inputs: NDArray[], piece: Region, out: NDArray) => void;
+  /** Set if it is elementwise, and so can be part of a chain. */
+  readonly term?: Term;
+  /** The same as `run`, for one input that a chain computes as it is read. */
+  readonly stream?: (input: Formula) => Value;
   /** Set if the value is its one input, only flipped and transposed. */
   readonly orientation?: Orientation;
-  /** The array that `fill` writes, where it is not a new one. */
+  /** The array that it writes, where it is not a new one. */
   readonly into?: () => NDArray;
 }
 

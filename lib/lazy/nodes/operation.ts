@@ -4,7 +4,7 @@ import type { NDArray, TypeLike } from '../../nd/index.js';
 import { largest, shrinkChunks } from '../graph/chunks.js';
 import { checkJson } from '../graph/json.js';
 import { bytesOf, defineNode, deriveGrids, totalBytes } from '../graph/node.js';
-import type { Need, Node, Step } from '../graph/node.js';
+import type { Allocate, Need, Node, Step } from '../graph/node.js';
 import {
   between,
   broadcastRegion,
@@ -18,6 +18,8 @@ import type { Region } from '../graph/region.js';
 import { Registry } from '../graph/registry.js';
 import { LazyArray } from '../lazy-array.js';
 import type { Data } from '../lazy-array.js';
+import { isPlainNumber, traceTerm } from '../run/formula.js';
+import type { Term } from '../run/formula.js';
 import { alignedAccess, allLoaded, sampleOf, unifiedChunks } from './aligned.js';
 import { checkBlock, nodeOf } from './source.js';
 import { growthLimit } from './view.js';
@@ -33,8 +35,13 @@ export type OperationFunction<P> = (inputs: NDArray[], params: P, region: Region
 export interface Operation<P> {
   readonly name: string;
   readonly run: OperationFunction<P>;
-  /** The same, element by element into `out`, with no arrays of its own. Chains of these are fused. */
-  readonly fill?: (inputs: NDArray[], params: P, region: Region, out: NDArray) => void;
+  /**
+   * The same, element by element into `out`. Where that is one call of an elementwise kernel, whose
+   * other arguments follow from the params and types, it is fused with its neighbours.
+   */
+  readonly fill?: (inputs: NDArray[], params: P, out: NDArray) => void;
+  /** For an operation with no inputs: a step that does better than `run`, such as one with a term. */
+  readonly step?: (params: P, region: Region) => Step;
 }
 
 const operations = new Registry<Operation<never>>('operation');
@@ -44,8 +51,9 @@ export function defineOperation<P>(
   name: string,
   run: OperationFunction<P>,
   fill?: Operation<P>['fill'],
+  step?: Operation<P>['step'],
 ): Operation<P> {
-  const operation = { name, run, fill };
+  const operation = { name, run, fill, step };
   operations.define(name, operation);
   return operation;
 }
@@ -90,22 +98,34 @@ function inputNeeds(node: MapNode, region: Region): Need[] {
   });
 }
 
-function isPlainNumber({ type: { dtype } }: Node): boolean {
-  return nd.isReal(dtype) || nd.isComplex(dtype);
+const tracedTerms = new WeakMap<Node, Term | undefined>();
+
+function tracedTerm(node: MapNode): Term | undefined {
+  if (tracedTerms.has(node)) return tracedTerms.get(node);
+  const { fill } = operations.get(node.params.name);
+  const types = node.inputs.map(({ type }) => type);
+  const term =
+    fill && [node.type, ...types].every(isPlainNumber)
+      ? traceTerm((inputs, out) => fill(inputs, node.params.params as never, out), types, node.type)
+      : undefined;
+  tracedTerms.set(node, term);
+  return term;
 }
 
 function mapStep(node: MapNode, region: Region): Step {
   const { name, params } = node.params;
-  const { run, fill } = operations.get(name);
+  const { run, fill, step } = operations.get(name);
+  if (step) return step(params as never, region);
   const needs = inputNeeds(node, region);
   const wide = widen(node, region);
   const bytes = bytesOf(wide, node.type);
-  if (fill && wide === region && isPlainNumber(node) && node.inputs.every(isPlainNumber)) {
-    return {
-      needs,
-      bytes,
-      fill: (inputs, piece, out) => fill(inputs, params as never, piece, out),
+  if (wide === region && tracedTerm(node)) {
+    const alone = (inputs: NDArray[], allocate: Allocate): NDArray => {
+      const out = allocate(regionShape(region), node.type);
+      fill!(inputs, params as never, out);
+      return out;
     };
+    return { needs, bytes, term: tracedTerm(node), run: alone };
   }
   return {
     needs,

@@ -18,9 +18,15 @@ import type { Region } from '../graph/region.js';
 import { Registry } from '../graph/registry.js';
 import { LazyArray } from '../lazy-array.js';
 import type { Data } from '../lazy-array.js';
+import type { Formula } from '../run/formula.js';
 import { alignedAccess, allLoaded, sampleOf, unifiedChunks } from './aligned.js';
 import { checkBlock, nodeOf } from './source.js';
 import { growthLimit } from './view.js';
+
+export interface Streaming<P> {
+  partial(inputs: [Formula], params: P, region: Region): NDArray[];
+  whole(inputs: [Formula], params: P, region: Region): NDArray;
+}
 
 /** A reduction in three parts. None may write to its arguments or keep them. */
 export interface ReductionParts<P> {
@@ -34,6 +40,8 @@ export interface ReductionParts<P> {
   whole?(inputs: NDArray[], params: P, region: Region): NDArray;
   /** About how many copies of a block `partial` makes, for projecting memory. 1 by default. */
   copies?(type: ElementType, params: P): number;
+  /** `partial` and `whole` for one input that is not in memory, where blocks of its kind allow that. */
+  streaming?(type: ElementType, shape: readonly number[], params: P): Streaming<P> | undefined;
 }
 
 export interface Reduction<P> extends ReductionParts<P> {
@@ -89,6 +97,10 @@ function reducingCost({ name, params }: StateParams, needs: readonly Need[], sta
   return { touches: totalBytes(needs), working: states + copies * totalBytes(needs) };
 }
 
+function streamingOf({ name, params }: StateParams, [{ node, region }]: readonly Need[]) {
+  return reductions.get(name).streaming?.(node.type, regionShape(region), params as never);
+}
+
 function partialStep({ params, inputs }: StateNode, kept: Region, block: number): Step {
   const { reducedChunks } = params;
   const position = unravel(block, blockCounts(reducedChunks));
@@ -97,11 +109,13 @@ function partialStep({ params, inputs }: StateNode, kept: Region, block: number)
   const bytes = regionSize(kept) * params.stateBytes;
   const { partial } = reductions.get(params.name);
   const run = (blocks: NDArray[]): NDArray[] => partial(blocks, params.params as never, region);
+  const streaming = streamingOf(params, needs);
   return {
     needs,
     bytes,
     ...reducingCost(params, needs, bytes / 2),
     run,
+    stream: streaming && ((input) => streaming.partial([input], params.params as never, region)),
     covers: region,
     scope: showRegion(region),
   };
@@ -175,7 +189,10 @@ function finishStep(node: Node<null>, region: Region): Step {
   }
   const [whole, needs] = wholeNeeds(state, kept);
   const run = (inputs: NDArray[]): NDArray => trim(reduceWhole(parts, inputs, params, whole));
-  return { needs, bytes, ...reducingCost(state.params, needs, working), run };
+  const streaming = streamingOf(state.params, needs);
+  const stream: Step['stream'] =
+    streaming && ((input) => trim(streaming.whole([input], params as never, whole)));
+  return { needs, bytes, ...reducingCost(state.params, needs, working), run, stream };
 }
 
 const finishNode = defineNode<null>('reduce', {

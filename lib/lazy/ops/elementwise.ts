@@ -27,7 +27,7 @@ function operate(inputs: NDArray[], { op, operands }: OperatorParams, out?: NDAr
 const operator = defineOperation<OperatorParams>(
   'operator',
   (inputs, params) => operate(inputs, params),
-  (inputs, params, _, out) => operate(inputs, params, out),
+  operate,
 );
 
 function operateLazily(op: OperatorParams['op'], given: readonly DataInput[]): Data {
@@ -54,7 +54,7 @@ export function where(condition: DataInput, a: DataInput, b: DataInput): Data {
 const cast = defineOperation<ElementType>(
   'astype',
   ([block], type) => nd.astype(block, type),
-  ([block], _type, _region, out) => nd.copyInto(block, out),
+  ([block], _type, out) => nd.copyInto(block, out),
 );
 
 export function astype(data: Data, like: TypeLike): Data {

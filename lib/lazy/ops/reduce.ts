@@ -1,24 +1,56 @@
-import { checkOptions } from '../../base/index.js';
+import { checkOptions, product } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
 import type { Axes, ReduceOp } from '../../nd/index.js';
 import { isLazy } from '../lazy-array.js';
 import type { Data, LazyArray } from '../lazy-array.js';
 import { sampleOf } from '../nodes/aligned.js';
 import { defineReduction, mapReduce } from '../nodes/reduction.js';
+import type { Streaming } from '../nodes/reduction.js';
+import { summarize } from '../run/formula.js';
 import { astype, binary } from './elementwise.js';
-import { REDUCERS } from './reducers.js';
+import { REDUCERS, keptShape, takesOnePass } from './reducers.js';
 import type { ReduceParams } from './reducers.js';
 import { reshape } from './shape.js';
 
+/** A formula is computed a row at a time, and shorter rows than this do not pay for starting one. */
+const MIN_STREAMED_ROW = 128;
+
+/** How many elements the kernel reads in a row: those of the last axes that are all kept or all reduced. */
+function rowLength(shape: readonly number[], axes: readonly number[]): number {
+  const last = shape.findLastIndex((size) => size > 1);
+  const other = shape.findLastIndex(
+    (size, a) => size > 1 && axes.includes(a) !== axes.includes(last),
+  );
+  return product(shape.slice(other + 1));
+}
+
+const streaming: Streaming<ReduceParams> = {
+  partial: ([block], params, region) => REDUCERS[params.op].partial(block, params, region),
+  whole([block], { op, axes, options, type }) {
+    const result = nd.empty(keptShape(block, axes), type);
+    summarize(op, block, axes, options, { result });
+    return result;
+  },
+};
+
 const reduction = defineReduction<ReduceParams>('reduce', {
-  partial: (inputs, params, region) => REDUCERS[params.op].partial(inputs, params, region),
+  partial: ([block], params, region) => REDUCERS[params.op].partial(block, params, region),
   combine: (a, b, params) => REDUCERS[params.op].combine(a, b, params),
   finish: (state, params) => nd.asarray(REDUCERS[params.op].finish(state, params), params.type),
   whole: ([block], { op, axes, options }) => nd.reduce(op, block, axes, options),
-  copies({ dtype }, { op }) {
+  streaming({ dtype }, shape, params) {
+    const { op, axes } = params;
+    // Positions are counted, and so read, in the order of the axes as given.
+    const inOrder = !op.startsWith('arg') || axes.every((axis, k) => k === 0 || axes[k - 1] < axis);
+    const suits =
+      inOrder && takesOnePass(dtype, params) && rowLength(shape, axes) >= MIN_STREAMED_ROW;
+    return suits ? streaming : undefined;
+  },
+  copies({ dtype }, params) {
     if (!nd.isReal(dtype)) return 4;
     // These first make a mask, of a byte for each element.
-    return /arg|any|all/.test(op) ? 1 / nd.DTYPES[dtype].bytes : 0;
+    const masks = params.op === 'any' || params.op === 'all' || !takesOnePass(dtype, params);
+    return masks ? 1 / nd.DTYPES[dtype].bytes : 0;
   },
 });
 

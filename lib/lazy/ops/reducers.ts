@@ -1,9 +1,11 @@
 // The partial states of the built-in reductions, and how two of them join.
 import { product } from '../../base/index.js';
 import * as nd from '../../nd/index.js';
-import type { BinaryOp, ElementType, NDArray, ReduceOp } from '../../nd/index.js';
+import type { BinaryOp, DType, ElementType, NDArray, ReduceOp } from '../../nd/index.js';
 import type { Region } from '../graph/region.js';
 import type { ReductionParts } from '../nodes/reduction.js';
+import { Formula, summarize } from '../run/formula.js';
+import type { Summary } from '../run/formula.js';
 
 export interface ReduceParams {
   readonly op: ReduceOp;
@@ -15,35 +17,79 @@ export interface ReduceParams {
   readonly type: ElementType;
 }
 
-type Reducer = ReductionParts<ReduceParams>;
+/** A formula is given only where {@link takesOnePass}. */
+type Block = NDArray | Formula;
 
-/** Reduces without rounding floats to their own precision. */
-function reduceWide(op: ReduceOp, block: NDArray, { axes, options }: ReduceParams): NDArray {
-  const { skipna } = options;
-  if (nd.isComplex(block.dtype))
-    return nd.reduce(op, nd.asarray(block, 'complex128'), axes, { skipna });
-  return nd.reduce(op, block, axes, {
-    skipna,
-    dtype: nd.isFloat(block.dtype) ? 'float64' : undefined,
-  });
+interface Reducer extends Pick<ReductionParts<ReduceParams>, 'combine' | 'finish'> {
+  partial(block: Block, params: ReduceParams, region: Region): NDArray[];
 }
 
-/** How many values of each lane count; one number if that is all of them. */
-function countOf(block: NDArray, { axes, options }: ReduceParams): NDArray {
-  if (!options.skipna || !nd.hasMissing(block.dtype)) {
-    return nd.scalar(product(axes.map((axis) => block.shape[axis])), 'float64');
+/** Whether one call of the kernel gives the whole state of a block. */
+export function takesOnePass(dtype: DType, { op, options }: ReduceParams): boolean {
+  const missingWins = op.startsWith('arg') && !options.skipna && nd.hasMissing(dtype);
+  return nd.isReal(dtype) && !missingWins;
+}
+
+export function keptShape({ shape }: Block, axes: readonly number[]): number[] {
+  return shape.filter((_, axis) => !axes.includes(axis));
+}
+
+/** The type in which blocks are joined. Floats are not rounded to their own precision. */
+function stateType(op: ReduceOp, block: Block, { type }: ReduceParams): ElementType {
+  const own = nd.reducedType(op, block.type);
+  const adds = op === 'sum' || op === 'prod' || op === 'mean' || op === 'var';
+  return adds && (nd.isFloat(own.dtype) || nd.isFloat(type.dtype))
+    ? nd.elementType('float64')
+    : own;
+}
+
+function reduceBlock(op: ReduceOp, block: NDArray, params: ReduceParams): NDArray {
+  const { axes, options } = params;
+  const wide = nd.isComplex(block.dtype) && /sum|prod|mean|var/.test(op);
+  const dtype = nd.isReal(block.dtype) ? stateType(op, block, params).dtype : undefined;
+  const input = wide ? nd.asarray(block, 'complex128') : block;
+  return nd.reduce(op, input, axes, { skipna: options.skipna, dtype });
+}
+
+/** What `value` holds in the summary of an operator. */
+const VALUE_OPS: Partial<Record<ReduceOp, ReduceOp>> = {
+  var: 'mean',
+  argmin: 'min',
+  argmax: 'max',
+};
+
+/** A block's result. `count` is one number where all values count, and absent unless `counted`. */
+function summaryOf(op: ReduceOp, block: Block, params: ReduceParams, counted = false): Summary {
+  const { axes, options } = params;
+  const varies = counted && options.skipna && nd.hasMissing(block.dtype);
+  const length = product(axes.map((axis) => block.shape[axis]));
+  const fixed = counted && !varies ? nd.scalar(length, 'float64') : undefined;
+  const valueOp = VALUE_OPS[op];
+  if (!(block instanceof Formula) && !((varies || valueOp) && takesOnePass(block.dtype, params))) {
+    return {
+      result: reduceBlock(op, block, params),
+      count: varies ? nd.reduce('count', block, axes, { dtype: 'float64' }) : fixed,
+      value: valueOp && reduceBlock(valueOp, block, params),
+    };
   }
-  return nd.reduce('count', block, axes, { dtype: 'float64' });
+  const shape = keptShape(block, axes);
+  const summary = {
+    result: nd.empty(shape, stateType(op, block, params)),
+    count: varies ? nd.empty(shape, 'float64') : undefined,
+    value: valueOp && nd.empty(shape, stateType(valueOp, block, params)),
+  };
+  summarize(op, block, axes, { skipna: options.skipna }, summary);
+  return { ...summary, count: summary.count ?? fixed };
 }
 
 function accumulating(join: BinaryOp): Reducer {
   return {
-    partial(inputs, params) {
-      const [block] = inputs;
-      const total = reduceWide(params.op, block, params);
-      const { minCount, skipna } = params.options;
-      const counted = minCount && nd.hasMissing(block.dtype) && (skipna || !nd.isTime(block.dtype));
-      return counted ? [total, countOf(block, params)] : [total];
+    partial(block, params) {
+      const { minCount = 0, skipna } = params.options;
+      const counted =
+        minCount > 0 && nd.hasMissing(block.dtype) && (skipna || !nd.isTime(block.dtype));
+      const { result, count } = summaryOf(params.op, block, params, counted);
+      return count ? [result, count] : [result];
     },
     combine: (a, b) => a.map((part, k) => nd.binary(k === 0 ? join : 'add', part, b[k])),
     finish: ([total, count], { options }) =>
@@ -53,9 +99,7 @@ function accumulating(join: BinaryOp): Reducer {
 
 function repeating(join: (a: NDArray, b: NDArray, params: ReduceParams) => NDArray): Reducer {
   return {
-    partial: ([block], { op, axes, options }) => [
-      nd.reduce(op, block, axes, { skipna: options.skipna }),
-    ],
+    partial: (block, params) => [summaryOf(params.op, block, params).result],
     combine: ([a], [b], params) => [join(a, b, params)],
     finish: ([result]) => result,
   };
@@ -68,11 +112,11 @@ const extreme = repeating((a, b, { op, options: { skipna } }) => {
 });
 
 const mean: Reducer = {
-  partial([block], params) {
-    const count = countOf(block, params);
+  partial(block, params) {
     // A sum of integers could wrap.
-    if (!nd.hasMissing(block.dtype)) return [reduceWide('mean', block, params).mul(count), count];
-    return [reduceWide('sum', block, params), count];
+    const op = nd.hasMissing(block.dtype) ? 'sum' : 'mean';
+    const { result, count } = summaryOf(op, block, params, true);
+    return [op === 'sum' ? result : result.mul(count!), count!];
   },
   combine: (a, b) => [a[0].add(b[0]), a[1].add(b[1])],
   finish: ([total, count]) => total.div(count),
@@ -85,11 +129,10 @@ function update(own: NDArray, op: BinaryOp, other: nd.Operand): NDArray {
 
 /** Count, mean and the sum of squared deviations, which keep a small spread far from zero. */
 const spread: Reducer = {
-  partial([block], params) {
-    const count = countOf(block, params);
+  partial(block, params) {
+    const { result, count, value } = summaryOf('var', block, params, true) as Required<Summary>;
     const none = count.eq(0);
-    const squares = update(reduceWide('var', block, params), 'mul', count);
-    const parts = [reduceWide('mean', block, params), squares];
+    const parts = [value, update(result, 'mul', count)];
     return [count, ...parts.map((part) => nd.where(none, 0, part, { out: part }))];
   },
   combine([countA, meanA, squaresA], [countB, meanB, squaresB]) {
@@ -123,11 +166,11 @@ function globalPosition(local: NDArray, region: Region, { axes, sizes }: ReduceP
 }
 
 const extremePosition: Reducer = {
-  partial([block], params, region) {
-    const { op, axes } = params;
-    const { skipna } = params.options;
-    const value = nd.reduce(op === 'argmin' ? 'min' : 'max', block, axes, { skipna });
-    return [value, globalPosition(nd.reduce(op, block, axes, { skipna }), region, params)];
+  partial(block, params, region) {
+    const { result, value } = summaryOf(params.op, block, params) as Required<Summary>;
+    // The kernel leaves an infinity for a lane with no values.
+    if (nd.isFloat(value.dtype)) nd.where(result.lt(0), NaN, value, { out: value });
+    return [value, globalPosition(result, region, params)];
   },
   combine([a, atA], [b, atB], { op, options }) {
     const [missingA, missingB] = [a.isnull(), b.isnull()];

@@ -4,7 +4,6 @@ import type { ElementType } from '../../nd/index.js';
 import type { AxisChunks, Chunks } from '../graph/chunks.js';
 import type { Node } from '../graph/node.js';
 import type { Region } from '../graph/region.js';
-import type { CallParams } from '../nodes/blockwise.js';
 
 /** Changes whenever the same plan could mean something else. */
 export const PLAN_VERSION = 1;
@@ -189,10 +188,4 @@ export function decodeStages(plan: Plan, attachments: readonly unknown[]): Stage
     target:
       target.kind === 'sink' ? { ...target, attachment: attached(target.attachment) } : target,
   }));
-}
-
-/** The URLs of the modules that running the plan would import. */
-export function planModules(plan: Plan): string[] {
-  const calls = plan.nodes.filter(({ kind }) => kind === 'call');
-  return [...new Set(calls.flatMap(({ params }) => (params as CallParams).address?.module ?? []))];
 }

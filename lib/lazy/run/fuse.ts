@@ -2,11 +2,11 @@
 import { sameList, upTo } from '../../base/index.js';
 import type { Orientation } from '../graph/node.js';
 import { regionShape } from '../graph/region.js';
-import { chainStep } from './chain.js';
+import { chainStep, streamingStep } from './chain.js';
 import type { Chain, Link } from './chain.js';
 import type { Instruction } from './program.js';
 
-/** All the inputs of a chain are in memory at once, and it holds the event loop while it is queued. */
+/** All the inputs of a chain are in memory at once, and its tiles in the cache. */
 const [MAX_MEMBERS, MAX_INPUTS] = [24, 6];
 
 function sameOrientation(a: Orientation, b: Orientation): boolean {
@@ -72,7 +72,7 @@ function placeOf({ instruction, orientation }: Link, links: readonly Link[]): nu
   );
 }
 
-/** Turns every `fill` step into a `run` step, taking in the steps that only it reads. */
+/** Makes each chain one step, together with a reduction that alone reads it. */
 export function fuse(
   order: readonly Instruction[],
   readersOf: ReadonlyMap<Instruction, readonly Instruction[]>,
@@ -80,11 +80,11 @@ export function fuse(
   const drafts = new Map<Instruction, Draft>();
   for (const instruction of order.toReversed()) {
     const { step, inputs, region } = instruction;
-    if (!step.fill && !(step.orientation && inputs[0].step.fill)) continue;
+    if (!step.term && !(step.orientation && inputs[0].step.term)) continue;
     const readers = readersOf.get(instruction)!;
     let draft = drafts.get(readers[0]);
     if (!draft?.tryAdd(instruction, readers)) {
-      if (!step.fill) continue;
+      if (!step.term) continue;
       draft = new Draft();
       draft.add({
         instruction,
@@ -96,6 +96,12 @@ export function fuse(
   for (const draft of new Set(drafts.values())) {
     const chain = draft.finish();
     const inputs = chain.inputs.map(({ instruction }) => instruction);
-    Object.assign(chain.members.at(-1)!.instruction, { step: chainStep(chain), inputs });
+    const last = chain.members.at(-1)!.instruction;
+    const [reader, ...others] = readersOf.get(last)!;
+    if (reader?.step.stream && others.length === 0) {
+      Object.assign(reader, { step: streamingStep(chain, reader.step), inputs });
+    } else if (chain.members.length > 1 || !last.step.run) {
+      Object.assign(last, { step: chainStep(chain), inputs });
+    }
   }
 }

@@ -11,6 +11,7 @@ import { isOpaque, regionAt, taskPosition, valueBytes } from '../plan/blocks.js'
 import { holds } from '../plan/demand.js';
 import type { Group, Job, Temporary } from '../plan/plan.js';
 import { sinkWriters } from '../sink.js';
+import { castTerm, isPlainNumber } from './formula.js';
 import { buildProgram } from './program.js';
 import type { Program } from './program.js';
 import { extentOf } from './scratch.js';
@@ -98,13 +99,14 @@ export class TaskBuilder {
     const results = this.storage?.results;
     if (typeof results === 'function')
       return writing(([block]) => results(target.index, region, block));
-    return {
-      needs,
-      bytes: 0,
-      touches: bytes,
-      into: () => nd.index(results![target.index], region),
-      fill: ([block], _, out) => (isInPlace(block, out) ? undefined : nd.copyInto(block, out)),
+    const into = (): NDArray => nd.index(results![target.index], region);
+    const run = ([block]: NDArray[]): NDArray => {
+      const out = into();
+      if (!isInPlace(block, out)) nd.copyInto(block, out);
+      return out;
     };
+    const term = isPlainNumber(node.type) ? castTerm(node.type) : undefined;
+    return { needs, bytes: 0, touches: bytes, into, run, term };
   }
 
   private readStep({ job, temporary }: Kept, region: Region): Step | undefined {
