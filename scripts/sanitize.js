@@ -4,7 +4,7 @@
 //
 // --quick builds only the baseline instruction set.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildWithCmake } from './native/cmake.js';
 import { root } from './native/settings.js';
@@ -40,12 +40,9 @@ const env = {
   TSAN_OPTIONS:
     'halt_on_error=1 allocator_may_return_null=1 ignore_interceptors_accesses=1 detect_deadlocks=0 report_thread_leaks=0',
 };
-const jest = [
-  '--experimental-vm-modules',
-  '--disable-warning=ExperimentalWarning',
-  'node_modules/jest/bin/jest.js',
-  '--testTimeout=600000',
-];
+// Not through npm, which would run under the sanitizer too.
+const { scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const jest = [...scripts.jest.split(' ').slice(1), '--testTimeout=600000'];
 process.exitCode =
   spawnSync(process.execPath, [...jest, ...jestArguments], { cwd: root, env, stdio: 'inherit' })
     .status ?? 1;

@@ -9,7 +9,6 @@ import {
   ShapeError,
   checkOptions,
   expected,
-  getOwn,
   isPlainObject,
   requireOptional,
   showNames,
@@ -17,12 +16,14 @@ import {
 } from '../base/index.js';
 import { DataArray, showSizes } from '../labeled/index.js';
 import type { Names } from '../labeled/index.js';
-import { NDArray, asarray, isFloat, isReal } from '../nd/index.js';
+import { NDArray, asarray, isReal } from '../nd/index.js';
 import type { DType, TypedArray } from '../nd/index.js';
-import { valuesFor } from './tensors.js';
+import { inputsByName, valuesFor } from './tensors.js';
 import type { LabelOptions, TensorSource } from './tensors.js';
 
 export type { LabelOptions, TensorSource };
+
+const WITHOUT_DTYPE = /float16|int4/;
 
 let library: typeof Ort | undefined;
 const ort = (): typeof Ort =>
@@ -51,7 +52,7 @@ export function toTensor(source: TensorSource): Ort.Tensor {
 /** A DataArray that shares a tensor's memory. */
 export function fromTensor(tensor: Ort.Tensor, options?: LabelOptions): DataArray {
   if (!Array.isArray(tensor?.dims)) throw expected('an ONNX tensor', 'fromTensor', tensor);
-  if (/float16|int4/.test(tensor.type))
+  if (WITHOUT_DTYPE.test(tensor.type))
     throw new DTypeError(`There is no dtype for ${tensor.type}; cast it in the model`);
   return new DataArray(
     new NDArray(tensor.data as TypedArray, { shape: tensor.dims, dtype: tensor.type as DType }),
@@ -93,7 +94,13 @@ function fitInput(
       `The model's input '${name}' has shape ${showShape(shape as number[])}, but the batch has ${showSizes(x)}`,
     );
   }
-  return [toTensor(isFloat(type as DType) ? asarray(array, type as DType) : array), lacksChannel];
+  if (WITHOUT_DTYPE.test(type)) {
+    throw new DTypeError(
+      `The model's input '${name}' is ${type}, for which there is no dtype; cast it in the model`,
+    );
+  }
+  const isFloat = type === 'float32' || type === 'float64';
+  return [toTensor(isFloat ? asarray(array, type) : array), lacksChannel];
 }
 
 /**
@@ -116,14 +123,10 @@ export function onnxModel(
     );
   return async (x) => {
     const given = isPlainObject(x) ? x : { [session.inputNames[0]]: x };
-    const fitted = session.inputNames.map((name) => {
-      const input = getOwn(given, name);
-      if (!input)
-        throw new NameError(
-          `The model takes ${showNames(session.inputNames)}, but the batch has no '${name}'`,
-        );
-      return [name, ...fitInput(session, name, input as DataArray)] as const;
-    });
+    const inputs = inputsByName(given as Record<string, DataArray>, session.inputNames);
+    const fitted = session.inputNames.map(
+      (name, i) => [name, ...fitInput(session, name, inputs[i])] as const,
+    );
     const results = await session.run(
       Object.fromEntries(fitted.map(([name, tensor]) => [name, tensor])),
       outputs,

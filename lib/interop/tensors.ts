@@ -1,5 +1,5 @@
 // What the bridges to model libraries share.
-import { expected } from '../base/index.js';
+import { NameError, expected, getOwn, showNames } from '../base/index.js';
 import { isDataArray, isDataset } from '../labeled/index.js';
 import type { DataArray, DataArrayOptions, Dataset } from '../labeled/index.js';
 import { NDArray } from '../nd/index.js';
@@ -15,4 +15,13 @@ export function valuesFor(source: TensorSource, caller: string): NDArray {
   const array = isDataset(source) ? source.toDataArray('variable') : source;
   if (!isDataArray(array)) throw expected('a DataArray, a Dataset or an NDArray', caller, source);
   return array.variable.loaded(caller);
+}
+
+/** The batch's inputs in the order of a model's `names`. */
+export function inputsByName<T>(batch: Readonly<Record<string, T>>, names: readonly string[]): T[] {
+  return names.map((name) => {
+    const input = getOwn(batch, name);
+    if (input !== undefined) return input;
+    throw new NameError(`The model takes ${showNames(names)}, but the batch has no '${name}'`);
+  });
 }

@@ -45,7 +45,7 @@ export const UNARY_OPS = [
   ...FLOAT_FUNCTIONS,
 ] as const;
 
-export const COMPARISONS = ['eq', 'ne', 'lt', 'le', 'gt', 'ge'] as const;
+const COMPARISONS = ['eq', 'ne', 'lt', 'le', 'gt', 'ge'] as const;
 
 /**
  * `mod` and `floordiv` round down, as in Python; `fmod` keeps the dividend's sign, as `%` does in
@@ -92,7 +92,7 @@ export const REDUCE_OPS = [
 
 export type UnaryOp = (typeof UNARY_OPS)[number];
 export type BinaryOp = (typeof BINARY_OPS)[number];
-export type Comparison = (typeof COMPARISONS)[number];
+type Comparison = (typeof COMPARISONS)[number];
 export type ReduceOp = (typeof REDUCE_OPS)[number];
 
 export function isComparison(op: BinaryOp): op is Comparison {

@@ -16,7 +16,18 @@ export interface OutputOptions {
   out?: Output;
 }
 
-/** Wraps `out`, refusing what cannot be written to: a plain list or a broadcast view. */
+/** Whether steps along one axis land on steps along another, as in windows that overlap. */
+function hasCoincidingAxes({ shape, strides }: NDArray): boolean {
+  for (let a = 0; a < shape.length; a++) {
+    for (let b = 0; b < shape.length; b++) {
+      const steps = Math.abs(strides[b] / strides[a]);
+      if (a !== b && shape[b] > 1 && steps >= 1 && steps < shape[a] && steps % 1 === 0) return true;
+    }
+  }
+  return false;
+}
+
+/** Wraps `out`, refusing what cannot be written to: a plain list or a view that repeats elements. */
 export function writable(out: Output): NDArray {
   // An NDArray is tested first, since reading its `data` would run any queued kernels.
   const shared =
@@ -30,6 +41,9 @@ export function writable(out: Output): NDArray {
     array.strides.some((stride, axis) => stride === 0 && array.shape[axis] > 1)
   ) {
     throw new ArgumentError('Cannot write into a broadcast view; copy() it first');
+  }
+  if (hasCoincidingAxes(array) && array.size > 0) {
+    throw new ArgumentError('Cannot write into windows that overlap; copy() them first');
   }
   return array;
 }

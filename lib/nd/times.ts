@@ -113,6 +113,7 @@ function combineTimes(op: BinaryOp, a: NDArray, b: NDArray, type: ElementType): 
   if (op === 'add' || op === 'sub') {
     checkRange(binary(op, astype(a, 'float64'), astype(b, 'float64')), type);
   }
+  if (op === 'mod') return masked(result, binary('or', missing, binary('eq', ticksOf(b), 0)), type);
   return masked(result, missing, type);
 }
 

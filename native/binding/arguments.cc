@@ -96,6 +96,7 @@ View Arguments::view(const char* name) {
     }
   }
   if (view.size() == 0) {
+    // An empty typed array may have no address, which even a copy of nothing must not be given.
     alignas(16) static char nothing[16];
     view.data = nothing;
     for (int a = 0; a < view.ndim; a++) view.strides[a] = 0;

@@ -4,6 +4,7 @@
 #include "kernels/checksum.h"
 #include "kernels/decompress.h"
 #include "kernels/filters.h"
+#include "kernels/lzf.h"
 #include "kernels/shuffle.h"
 #include "runtime/scratch.h"
 
@@ -26,10 +27,8 @@ struct Bytes {
 };
 
 Bytes read_bytes(Arguments& args, const char* name) {
-  // An empty typed array may have no address, which even a copy of nothing must not be given.
-  static uint8_t nothing;
   const View view = packed(args.view(name, kUint8), name);
-  return {view.shape[0] == 0 ? &nothing : view.as<uint8_t>(), view.shape[0]};
+  return {view.as<uint8_t>(), view.shape[0]};
 }
 
 void require_apart(Bytes a, Bytes b) {
@@ -110,6 +109,15 @@ XB_KERNEL(decompress) {
     const bool fine = result ? outcome >= 0 || outcome == kNoRoom : outcome == to.size;
     require(fine, ErrorKind::kArgument, problem_of(outcome));
     if (result) *result = static_cast<double>(outcome);
+  };
+}
+
+XB_KERNEL(decompressLzf) {
+  const Bytes from = read_bytes(args, "source"), to = read_bytes(args, "out");
+  require_apart(from, to);
+  return [=] {
+    require(decompress_lzf(from.data, from.size, to.data, to.size), ErrorKind::kArgument,
+            "the LZF data is damaged or cut short");
   };
 }
 

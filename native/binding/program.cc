@@ -17,7 +17,8 @@ constexpr DType kStorage[] = {kInt8,   kUint8,   kUint8,   kInt16, kUint16, kInt
                               kUint32, kFloat32, kFloat64, kInt64, kUint64};
 
 Buffer read_buffer(napi_env env, napi_value value, napi_value* array_buffer) {
-  napi_typedarray_type type;
+  // Node may not set this for a kind that its Node-API cannot name, such as Float16Array.
+  auto type = static_cast<napi_typedarray_type>(std::size(kStorage));
   size_t length;
   void* data;
   require(
@@ -38,7 +39,10 @@ std::vector<Work> prepare(const Napi::CallbackInfo& info,
   require(list.Length() <= kMaxBuffers, ErrorKind::kArgument, "Too many buffers");
   // A getter in the list could detach an earlier buffer, so take no pointer until all are fetched.
   std::vector<napi_value> values(list.Length());
-  for (uint32_t i = 0; i < values.size(); i++) values[i] = list.Get(i);
+  for (uint32_t i = 0; i < values.size(); i++) {
+    require(napi_get_element(info.Env(), list, i, &values[i]) == napi_ok, ErrorKind::kArgument,
+            "A buffer could not be read from the list");
+  }
   std::vector<Buffer> buffers(values.size());
   for (size_t i = 0; i < values.size(); i++) {
     napi_value owner;
@@ -67,27 +71,28 @@ double run_all(const std::vector<Work>& calls) {
 }
 
 // Uses the C API, whose failures are harmless here: in a worker that is being ended they all fail.
-napi_value to_js_error(napi_env env, const std::exception_ptr& failure) {
+napi_value new_error(napi_env env, ErrorKind kind, const char* message) {
   constexpr const char* kCodes[] = {"argument", "dtype", "index", "memory", "shape"};
-  std::string message;
-  const char* code = "memory";
-  try {
-    std::rethrow_exception(failure);
-  } catch (const Napi::Error& error) {
-    return error.Value();
-  } catch (const Error& error) {
-    message = error.what();
-    code = kCodes[static_cast<int>(error.kind)];
-  } catch (const std::exception&) {
-    message = "A kernel could not allocate its working memory; work in chunks";
-  }
   napi_value js_code = nullptr, js_message = nullptr, error = nullptr;
-  napi_create_string_utf8(env, code, NAPI_AUTO_LENGTH, &js_code);
-  napi_create_string_utf8(env, message.data(), message.size(), &js_message);
+  napi_create_string_utf8(env, kCodes[static_cast<int>(kind)], NAPI_AUTO_LENGTH, &js_code);
+  napi_create_string_utf8(env, message, NAPI_AUTO_LENGTH, &js_message);
   napi_create_error(env, js_code, js_message, &error);
   return error;
 }
 
+// Throws nothing, since it also runs in a callback from C and when memory has run out.
+napi_value to_js_error(napi_env env, const std::exception_ptr& failure) noexcept {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const Error& error) {
+    return new_error(env, error.kind, error.what());
+  } catch (...) {
+    return new_error(env, ErrorKind::kMemory,
+                     "A kernel could not allocate its working memory; work in chunks");
+  }
+}
+
+// An exception that a getter has left pending wins, as napi_throw then does nothing.
 template <class Body>
 Napi::Value throwing_to_js(Napi::Env env, Body body) {
   try {

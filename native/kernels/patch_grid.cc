@@ -53,7 +53,10 @@ int64_t count_tiles(const PatchList& patches, const std::vector<TileAxis>& tiles
     boxes.clear();
     for (int a = 0; a < patches.ndim(); a++) {
       const WindowAxis& axis = patches.axes[a];
-      boxes.add_axis(axis, axis.start(axis.position(patch)), 0, axis.size, &tiles[a]);
+      // A window that wraps or reflects has met every cell after twice the length.
+      const int64_t size =
+          axis.beyond >= Beyond::kReflect ? std::min(axis.size, 2 * axis.length) : axis.size;
+      boxes.add_axis(axis, axis.start(axis.position(patch)), 0, size, &tiles[a]);
     }
     boxes.for_each([&](const Run* const* box) {
       int64_t tile = 0;

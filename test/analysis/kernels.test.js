@@ -213,8 +213,48 @@ describe('analysis functions of xbatch/nd', () => {
     expect([...values]).toEqual([NaN, 3, 5, 7]);
   });
 
+  test.each([
+    ['sum', [1], 'float64'],
+    ['median', [1], 'float32'],
+    ['max', [1, 2], 'float32'],
+  ])('a large rolling %s over axes %j fills a %s out, or its own input', (op, axes, dtype) => {
+    const [planes, rows, columns] = [1100, 16, 31];
+    const data = new Float32Array(planes * rows * columns).map((_, i) => (i * 7) % 101);
+    const statistic = { max: Math.max, sum: (a, b) => a + b, median: (a, b) => (a + b) / 2 }[op];
+    const down = (i) =>
+      i % (rows * columns) < columns ? NaN : statistic(data[i], data[i - columns]);
+    const wanted = data.map((_, i) =>
+      axes.length === 1 ? down(i) : i % columns === 0 ? NaN : statistic(down(i), down(i - 1)),
+    );
+    const array = nd.reshape(data, [planes, rows, columns]);
+    const reversed = nd.empty(array.shape, dtype).slice(nd.slice(null, null, -1));
+    for (const out of [reversed, array]) {
+      expect(nd.rolling(op, array, axes, 2, { out })).toBe(out);
+      expectClose(out.values, wanted);
+    }
+  });
+
   test('a window far longer than the data costs nothing', () => {
     expect(nd.rolling('sum', [1, 2, 3], 0, 2 ** 40, { minPeriods: 1 }).toList()).toEqual([1, 3, 6]);
+    const far = 2 ** 40;
+    const roll = (op, ...args) => nd.rolling(op, ...args, { minPeriods: 1 }).toList();
+    expect(roll('median', [1, 2, 6], 0, far)).toEqual([1, 1.5, 2]);
+    expect(roll('argmax', [1, 6, 2], 0, far)).toEqual([far - 1, far - 1, far - 2]);
+    const at = (up, left) => (999 - up) * far + far - 1 - left;
+    expect(
+      roll(
+        'argmax',
+        [
+          [9, 1],
+          [2, 3],
+        ],
+        [0, 1],
+        [1000, far],
+      ),
+    ).toEqual([
+      [at(0, 0), at(0, 1)],
+      [at(1, 0), at(1, 1)],
+    ]);
   });
 
   test('factorize leaves missing values out', () => {

@@ -113,3 +113,13 @@ test("another program's table gives rows, or a grid by its index columns", () =>
     "Column 'lists'",
   );
 });
+
+test.each([
+  ['{', 'metadata is damaged'],
+  ['{"version":1}', 'lacks its dims'],
+  ['{"version":2}', 'has version 2'],
+])('the metadata %s is refused', (text, message) => {
+  const table = arrow.tableFromArrays({ a: Int32Array.of(1) });
+  table.schema.metadata.set('xbatch', text);
+  expect(() => fromArrow(table)).toThrow(message);
+});

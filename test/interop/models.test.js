@@ -24,6 +24,11 @@ describe('xbatch/tfjs', () => {
     expect(() => tfjs.toTensor(new xb.DataArray([2n ** 40n]))).toThrow('do not fit');
   });
 
+  test('a missing input is named', () => {
+    const model = tfjs.tfjsModel({ inputNames: ['a', 'b'], predict: ([a]) => a });
+    expect(() => model({ a: field })).toThrow("the batch has no 'b'");
+  });
+
   test('fitDataset learns from a loader over several epochs, and no tensor leaks', async () => {
     const targets = xb.patches(field.mul(2), { size: { y: 2, x: 4 }, overlap: { x: 2 } });
     const dataset = tfjs.toTfDataset(
@@ -101,6 +106,17 @@ describe('xbatch/onnx', () => {
     expect(() => onnx.onnxModel(session, { outputs: 'sum' })).toThrow(
       "It has: 'negated', 'product'",
     );
+  });
+
+  test('an input of a type that has no dtype is named', async () => {
+    const inputMetadata = [{ name: 'a', isTensor: true, type: 'float16', shape: [6, 8] }];
+    const model = onnx.onnxModel({
+      inputNames: ['a'],
+      outputNames: ['b'],
+      inputMetadata,
+      run() {},
+    });
+    await expect(model(field)).rejects.toThrow("input 'a' is float16");
   });
 
   test('a batch of the wrong shape is an error that gives both', async () => {

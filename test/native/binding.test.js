@@ -1,11 +1,8 @@
 // The addon is called directly here, past every check that the TypeScript layer makes.
-import { createRequire } from 'node:module';
 import * as nd from 'xbatch/nd';
 import { seeded } from '../support/arrays.js';
-import { ROOT } from '../support/resources.js';
+import { END, LIST, NUMBER, VIEW, addon } from './fuzz/program.js';
 
-const addon = createRequire(import.meta.url)('node-gyp-build')(ROOT);
-const [VIEW, NUMBER, END] = [1, 2, 5];
 const [INT64, FLOAT32, FLOAT64] = [4, 9, 10];
 
 const view = (buffer, dtype, offset, ...axes) => [
@@ -103,12 +100,37 @@ describe('a buffer that changes under an array', () => {
     expect(() => run('copy', words, buffers)).toThrow('detached');
   });
 
+  test('lets the error of a getter in the list through', () => {
+    const buffers = Object.defineProperty([], 0, {
+      get() {
+        throw new RangeError('from the getter');
+      },
+    });
+    expect(() => run('copy', [], buffers)).toThrow('from the getter');
+  });
+
   test('may be shared between threads', async () => {
     const array = nd.asarray(new Int32Array(new SharedArrayBuffer(4000)).fill(2));
     expect(
       (await nd.offThread(() => nd.binary('add', array, array, { out: array }).sum())).item(),
     ).toBe(4000);
   });
+});
+
+test('the tiles under a window that reflects many times are counted at once', () => {
+  const reflecting = [LIST, 8, 6, 2 ** 50, 1, 1, 5, 5, 1, 2];
+  const pairs = new Float64Array(6);
+  const views = [
+    view(0, FLOAT64, 0, [1, 1]),
+    view(1, FLOAT64, 0, [4, 1]),
+    view(2, FLOAT64, 0, [3, 2], [2, 1]),
+  ];
+  run(
+    'countTiles',
+    [...reflecting, ...views.flat()],
+    [Float64Array.of(0), Float64Array.of(0, 1, 4, 6), pairs],
+  );
+  expect([...pairs]).toEqual([0, 1, 1, 1, 2, 1]);
 });
 
 test('every export survives arguments of any kind', async () => {

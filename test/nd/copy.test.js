@@ -148,6 +148,15 @@ test('overlapping views copy as if the source were read first', () => {
   expect(shifted.toList()).toEqual([0, 10, 11, 12, 13]);
 });
 
+test('windows can be written only where they do not overlap', () => {
+  const array = nd.zeros([6]);
+  const overlapping = nd.windows(array, 0, 3, 2);
+  expect(() => nd.binary('add', overlapping, 1, { out: overlapping })).toThrow('overlap');
+  expect(() => nd.copy(1, nd.windows(array, 0, 2))).toThrow('overlap');
+  nd.copy([1, 2], nd.windows(array, 0, 2, 3));
+  expect(array.toList()).toEqual([1, 2, 0, 1, 2, 0]);
+});
+
 test('points are picked across axes, with a fill for absent ones', () => {
   const grid = nd.arange(0, 12, 1, 'int16').reshape([3, 4]);
   expect(

@@ -188,6 +188,7 @@ test('times add, scale and compare, and a missing one stays missing', () => {
     -1n,
     1,
   ]);
+  expect(span.mod(span.mul([0, 2])).toList()).toEqual([null, 3n]);
   expect(() => times.add(times)).toThrow('add does not apply');
   expect(() => times.sub(nd.asarray(0n, 'datetime'))).toThrow('convertCalendar');
   expect(() => nd.asarray(2n ** 60n, 'datetime').add(span)).toThrow('outside the range');

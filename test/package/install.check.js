@@ -21,7 +21,7 @@ let tarball;
 
 // npm run passes on settings that belong to this checkout.
 const inherited = Object.entries(process.env).filter(
-  ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|loglevel|onnx))/.test(name),
+  ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|loglevel))/.test(name),
 );
 
 function sh(command, cwd, env) {

@@ -1,5 +1,5 @@
 // What a table lacks of a Dataset, kept as JSON in its schema's metadata.
-import { ArgumentError, isPlainObject } from '../../base/index.js';
+import { ArgumentError, isPlainObject, messageOf } from '../../base/index.js';
 import type { Attrs } from '../../labeled/index.js';
 import { asarray, dtypeOfStorage } from '../../nd/index.js';
 import type { DType, ElementType, TypedArray } from '../../nd/index.js';
@@ -44,9 +44,22 @@ export function writeLayout(layout: Layout): string {
   return JSON.stringify({ version: VERSION, ...layout }, tagged);
 }
 
+function parse(text: string): Record<string, unknown> {
+  try {
+    return { ...JSON.parse(text, untagged) };
+  } catch (cause) {
+    throw new ArgumentError(`The table's xbatch metadata is damaged: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
 export function readLayout(text: string): Layout {
-  const { version, ...layout } = JSON.parse(text, untagged) as Layout & { version: unknown };
+  const { version, ...layout } = parse(text);
   if (version !== VERSION)
     throw new ArgumentError(`The table's xbatch metadata has version ${version}; upgrade xbatch`);
-  return layout;
+  if (![layout.dims, layout.shape, layout.variables].every(Array.isArray)) {
+    throw new ArgumentError("The table's xbatch metadata lacks its dims, shape or variables");
+  }
+  return layout as unknown as Layout;
 }

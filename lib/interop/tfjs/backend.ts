@@ -8,7 +8,7 @@ import { KERNELS } from './kernels.js';
 import type { Attributes, Kernel } from './kernels.js';
 import { tf } from './library.js';
 
-export const BACKEND_NAME = 'xbatch';
+const BACKEND_NAME = 'xbatch';
 
 interface CpuBackend extends KernelBackend {
   firstUse: boolean;

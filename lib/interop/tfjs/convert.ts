@@ -12,7 +12,7 @@ import {
   real,
 } from '../../nd/index.js';
 import type { DType, TypedArray } from '../../nd/index.js';
-import { valuesFor } from '../tensors.js';
+import { inputsByName, valuesFor } from '../tensors.js';
 import type { LabelOptions, TensorSource } from '../tensors.js';
 import { viewOf } from './backend.js';
 import { tf } from './library.js';
@@ -99,7 +99,7 @@ export function tfjsModel(
       const given = tensorsOf(x);
       const inputs =
         isPlainObject(given) && model.inputNames
-          ? model.inputNames.map((name) => (given as Record<string, unknown>)[name])
+          ? inputsByName(given as Record<string, unknown>, model.inputNames)
           : given;
       const result = model.predict(inputs as never) as Tensor | Tensor[];
       if (!Array.isArray(result)) return result;

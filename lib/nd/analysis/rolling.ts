@@ -9,11 +9,11 @@ import {
   upTo,
 } from '../../base/index.js';
 import {
+  apartOrInPlace,
   asarray,
   binary,
   checkAxes,
   copy,
-  deliver,
   empty,
   full,
   hasMissing,
@@ -21,14 +21,15 @@ import {
   isReal,
   median,
   narrow,
+  outputFor,
   reduce,
   unary,
   where,
   windows,
 } from '../../nd/index.js';
 import type { ArrayInput, NDArray, OutputOptions, Range, ReduceOp } from '../../nd/index.js';
-import { inSlabs } from './slabs.js';
-import { floatResult, fold, isStatistic, writeResult } from './statistics.js';
+import { inSlabs, slabsOf } from './slabs.js';
+import { floatResult, fold, isStatistic, takesDirectly, writeResult } from './statistics.js';
 import type { Fold, Statistic } from './statistics.js';
 
 export const ROLLING_OPS = [
@@ -106,8 +107,27 @@ function rollEach(statistic: Statistic, array: NDArray, list: readonly Window[])
   }, array);
 }
 
+/** The part of a window that some element finds inside an axis of `length`. */
+function clipWindow({ axis, size, before }: Window, length: number): Window {
+  const [lead, trail] = [before, size - 1 - before].map((reach) => Math.min(reach, length));
+  return { axis, size: lead + 1 + trail, before: lead };
+}
+
+/** C-order positions in the clipped windows as positions in the whole ones. */
+function unclipPositions(found: NDArray, clipped: Window[], whole: Window[]): NDArray {
+  const cellsAfter = (list: Window[], i: number): number =>
+    product(list.slice(i + 1).map(({ size }) => size));
+  return clipped
+    .map(({ size, before }, i) => {
+      const place = found.floordiv(cellsAfter(clipped, i)).mod(size);
+      return place.add(whole[i].before - before).mul(cellsAfter(whole, i));
+    })
+    .reduce((sum, part) => sum.add(part));
+}
+
 /** Reduces a view of every window, which serves any statistic and dtype. */
-function reduceWindows(op: RollingOp, array: NDArray, list: Window[], ddof: number): NDArray {
+function reduceWindows(op: RollingOp, array: NDArray, whole: Window[], ddof: number): NDArray {
+  const list = whole.map((window) => clipWindow(window, array.shape[window.axis]));
   const shape = [...array.shape];
   const inside: Range[] = [];
   for (const { axis, size, before } of list) {
@@ -121,7 +141,10 @@ function reduceWindows(op: RollingOp, array: NDArray, list: Window[], ddof: numb
     view = narrow(windows(view, axis, size), axis, 0, array.shape[axis]);
   }
   const inner = upTo(list.length).map((i) => array.ndim + i);
-  return op === 'median' ? median(view, inner) : reduce(op as ReduceOp, view, inner, { ddof });
+  if (op === 'median') return median(view, inner);
+  const result = reduce(op as ReduceOp, view, inner, { ddof });
+  const moved = op.startsWith('arg') && list.some(({ size }, i) => size < whole[i].size);
+  return moved ? unclipPositions(result, list, whole) : result;
 }
 
 function rollUnmasked(
@@ -173,23 +196,27 @@ export function rolling(
   const whole = product(list.map(({ size }) => size));
   const minCount = checkInteger(given.minPeriods ?? whole, 'minPeriods', 1);
   const ddof = checkNumber(given.ddof ?? 0, 'ddof', 0);
-  if (list.length === 1 && isReal(array.dtype) && isStatistic(op)) {
-    const dtype = op === 'count' ? 'float64' : floatResult(array.dtype);
-    return writeResult(given.out, array, array.shape, dtype, (out) =>
-      rollAxis({ statistic: op, skipna: true, minCount, ddof }, array, list[0], out),
-    );
-  }
-  const result = inSlabs(
-    [array],
-    list.map(({ axis }) => axis),
-    ([slab]) => {
-      const counts = rollEach('sum', unary('notnull', slab), list);
-      return where(
-        binary('ge', counts, minCount),
-        rollUnmasked(op, slab, list, ddof, counts),
-        null,
+  const onePass = list.length === 1 && isReal(array.dtype) && isStatistic(op);
+  const dtype = op === 'count' ? 'float64' : floatResult(array.dtype);
+  const roll = (source: NDArray, out?: NDArray): NDArray => {
+    if (onePass) {
+      return writeResult(out, source, source.shape, dtype, (target) =>
+        rollAxis({ statistic: op, skipna: true, minCount, ddof }, source, list[0], target),
       );
-    },
-  );
-  return deliver(result, given.out);
+    }
+    const counts = rollEach('sum', unary('notnull', source), list);
+    const values = rollUnmasked(op, source, list, ddof, counts);
+    return where(binary('ge', counts, minCount), values, null, { out });
+  };
+  const rolled = list.map(({ axis }) => axis);
+  if (given.out === undefined) {
+    return onePass ? roll(array) : inSlabs([array], rolled, ([slab]) => roll(slab));
+  }
+  const out = outputFor(given.out, array.shape, dtype);
+  const source = apartOrInPlace(out, array);
+  const slabs = onePass && takesDirectly(out, source, dtype) ? [] : slabsOf(array.shape, rolled);
+  for (const { axis, start, count } of slabs) {
+    roll(narrow(source, axis, start, count), narrow(out, axis, start, count));
+  }
+  return slabs.length > 0 ? out : roll(source, out);
 }

@@ -54,6 +54,11 @@ export function fold(
   return out;
 }
 
+/** Whether a kernel can write results of `dtype` into `out` while it reads `source`. */
+export function takesDirectly(out: NDArray, source: NDArray, dtype: DType): boolean {
+  return out.dtype === dtype && isReal(dtype) && !mayShareMemory(out, source);
+}
+
 /** Has `write` fill `out` itself where that is safe, and else a new array that is copied there. */
 export function writeResult(
   out: Output | undefined,
@@ -63,7 +68,7 @@ export function writeResult(
   write: (target: NDArray) => void,
 ): NDArray {
   const target = outputFor(out, shape, dtype);
-  const direct = target.dtype === dtype && isReal(dtype) && !mayShareMemory(target, source);
+  const direct = takesDirectly(target, source, dtype);
   const result = direct ? target : empty(shape, dtype);
   write(result);
   return direct ? result : deliver(result, target);
