@@ -8,7 +8,6 @@ import { tfjsModel, toTfDataset } from 'xbatch/tfjs';
 
 await tf.setBackend('xbatch');
 const sst = (await xb.loadDataset(process.argv[2])).get('surface_temperature');
-const scaling = { mean: sst.mean().item(), std: sst.std().item() };
 
 // Land is NaN, so this keeps the stencils that lie wholly at sea.
 const stencils = xb
@@ -19,6 +18,8 @@ const stencils = xb
   })
   .filter({ maxNanFraction: 0 });
 const { train, test } = stencils.split({ dim: 'longitude', ranges: { test: xb.slice(200, 260) } });
+// From the training cells only, so that nothing of the held-out region reaches the model.
+const { x: scaling } = await new xb.DataLoader(train, { normalize: true }).statistics();
 
 function loaderOf(inputs, options) {
   const y = inputs.pair({ along: ['latitude', 'longitude'], shift: { time: 1 } });

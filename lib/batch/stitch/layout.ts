@@ -134,6 +134,9 @@ function readCells(record: ByName<number> | undefined, dims: string[], name: str
 
 /** Lays out the result for a model whose output for one patch is `sample`. */
 export function planLayout(grid: Grid, sample: Shaped, options: LayoutOptions): OutputLayout {
+  if (sample.shape.includes(0)) {
+    throw new ShapeError(`The output for a patch is empty: ${showSizes(sample)}`);
+  }
   const fresh = checkRoles(grid, sample, options);
   const input = grid.axes.map(({ dim }) => dim);
   const windowed = grid.axes.filter(({ role }) => role === 'window').map(({ dim }) => dim);
