@@ -1,35 +1,28 @@
-// A name that leaves this snapshot breaks programs, unless it is marked @internal and so is absent
-// from the reference. Adding one is fine: npm test -- -u
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { ROOT } from './support/resources.js';
+// A line that leaves or changes in this snapshot may break programs. To accept it: npm test -- -u
+import { runNode } from './support/resources.js';
 
-const { exports: subpaths } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-const BUILT_IN = ['constructor', 'length', 'name', 'prototype'];
+// The compiler runs faster outside jest.
+const { modules, mentioned } = JSON.parse(runNode(['test/support/api.js']));
 
-/** A class's own and inherited members, or a default export's keys. */
-function membersOf(value) {
-  if (typeof value === 'object') return Object.keys(value).sort();
-  const names = Object.getOwnPropertyNames(value)
-    .filter((name) => !BUILT_IN.includes(name))
-    .map((name) => `static ${name}`);
-  for (
-    let from = value.prototype;
-    from && from !== Object.prototype && from !== Error.prototype;
-    from = Object.getPrototypeOf(from)
-  ) {
-    names.push(...Object.getOwnPropertyNames(from).filter((name) => name !== 'constructor'));
-  }
-  return [...new Set(names)].sort();
-}
+describe.each(modules)('%s', (name, exports) => {
+  test('keeps its names, arguments and options', () => {
+    expect(exports.flatMap(({ lines }) => lines).join('\n')).toMatchSnapshot();
+  });
 
-test.each(Object.keys(subpaths).filter((subpath) => !subpath.endsWith('.json')))(
-  'the names that %s exports',
-  async (subpath) => {
-    const module = await import(subpath.replace('.', 'xbatch'));
-    const names = Object.keys(module)
-      .sort()
-      .flatMap((name) => [name, ...membersOf(module[name]).map((member) => `  ${member}`)]);
-    expect(names.join('\n')).toMatchSnapshot();
-  },
-);
+  // Most methods are declared in one place and installed in another, which the compiler cannot check.
+  test('has at run time what its types declare', async () => {
+    const module = await import(name);
+    const values = exports.filter(({ isValue }) => isValue);
+    expect(Object.keys(module).sort()).toEqual(values.map((value) => value.name));
+    const missing = values.flatMap((value) =>
+      value.methods
+        .filter((method) => !method.startsWith('__@') && !(method in module[value.name].prototype))
+        .map((method) => `${value.name}.${method}`),
+    );
+    expect(missing).toEqual([]);
+  });
+});
+
+test('the types that those mention keep their members', () => {
+  expect(mentioned.join('\n')).toMatchSnapshot();
+});
