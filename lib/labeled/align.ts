@@ -1,6 +1,7 @@
 import {
   ShapeError,
   checkChoice,
+  checkFlag,
   checkOptions,
   expected,
   getOwn,
@@ -18,7 +19,7 @@ import type { DimIndex, Join } from './joins.js';
 import { Labeled, isDataArray } from './labeled.js';
 import type { Like } from './labeled.js';
 import { defineMethods } from './methods.js';
-import { mapEach } from './variable.js';
+import { mapEach, unshared } from './variable.js';
 import type { Variable } from './variable.js';
 
 /** What stands where there was no data: one value, or one for each variable. Missing by default. */
@@ -30,6 +31,8 @@ export interface AlignOptions {
   /** Dims to leave as they are. */
   exclude?: Names;
   fillValue?: FillValue;
+  /** With false, a result is a view of its input where it can be. True by default. */
+  copy?: boolean;
 }
 
 type Aligned<T extends readonly Labeled[]> = { -readonly [K in keyof T]: Like<T[K]> };
@@ -158,18 +161,27 @@ export function checkObjects<T extends readonly Labeled[]>(objects: T, caller: s
   return objects;
 }
 
+/** A new object for `result`. Unless `copy` is false, it shares no data with `source`. */
+export function ownResult(result: Labeled, source: Labeled, copy: unknown): Labeled {
+  const copies = checkFlag(copy, 'copy', true);
+  const sources = source.dataVariables;
+  return result.mapData((variable, name) =>
+    copies ? unshared(variable, sources.get(name)!) : variable,
+  );
+}
+
 /** Gives the objects the same labels along each dim that they share. */
 export function align<const T extends readonly Labeled[]>(
   objects: T,
   options?: AlignOptions,
 ): Aligned<T> {
-  const given = checkOptions(options, ['join', 'exclude', 'fillValue'], 'align');
+  const given = checkOptions(options, ['join', 'exclude', 'fillValue', 'copy'], 'align');
   const aligned = alignAll(checkObjects(objects, 'align'), {
     join: checkChoice(given.join ?? 'inner', JOINS, 'join'),
     exclude: checkNames(given.exclude ?? [], 'exclude'),
     fillValue: given.fillValue,
   });
-  return aligned.map((object) => object.mapData((variable) => variable)) as never;
+  return aligned.map((object, i) => ownResult(object, objects[i], given.copy)) as never;
 }
 
 /** Views of the objects that all have the same dims, after an outer join. */

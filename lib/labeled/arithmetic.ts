@@ -148,6 +148,7 @@ function clip(
     attrsFrom: keepsAttrs(options, 'clip', true) ? 0 : undefined,
     nameFrom: 0,
     apply([data, low, high]) {
+      if (low === null && high === null) return ops.astype(data as Data, (data as Data).type);
       const raised = low === null ? (data as Data) : ops.binary('maximum', data, low);
       return high === null ? raised : ops.binary('minimum', raised, high);
     },

@@ -1,5 +1,7 @@
 // Adding, replacing and dropping variables.
 import { ArgumentError, NameError, checkChoice, checkFlag, checkOptions } from '../base/index.js';
+import type { Attrs } from './attrs.js';
+import { checkAttrs } from './attrs.js';
 import { checkCoordsFit, DataArray } from './dataarray.js';
 import { Dataset } from './dataset.js';
 import { checkNames, entriesOf, unknownName } from './dims.js';
@@ -8,8 +10,8 @@ import { alignInputs, settleParts, splitIndexInputs } from './gather.js';
 import type { VariableInput } from './inputs.js';
 import { Labeled, coordsWithout, isDataArray, isIndex, levelsOf } from './labeled.js';
 import { defineMethods } from './methods.js';
-import { checkAttrs, filterEach, mapEach } from './variable.js';
-import type { Attrs, Variable, Variables } from './variable.js';
+import { filterEach, mapEach } from './variable.js';
+import type { Variable, Variables } from './variable.js';
 
 /** Variables by name. A function is called with the object as it was before the assignment. */
 export type Assignments<T> = ByName<VariableInput | ((self: T) => VariableInput)>;

@@ -4,8 +4,9 @@ import { isLazy, peek, sameRecipe } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
 import { arrayEqual, isComplex, isTypedArray } from '../nd/index.js';
 import type { NDArray } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
 import { unionShape } from './dims.js';
-import type { Attrs, Variable } from './variable.js';
+import type { Variable } from './variable.js';
 
 /** Whether two arrays are known to be equal without reading them. */
 function sameSource(a: Data, b: Data): boolean {

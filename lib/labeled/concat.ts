@@ -11,6 +11,7 @@ import type { Data } from '../lazy/index.js';
 import { arrayEqual, promoteWithScalar, scalar } from '../nd/index.js';
 import { alignAll, checkObjects, fillFor } from './align.js';
 import type { FillValue } from './align.js';
+import type { Attrs } from './attrs.js';
 import {
   checkCombineAttrs,
   checkSpelledChoice,
@@ -31,7 +32,7 @@ import { JOINS } from './joins.js';
 import type { Join } from './joins.js';
 import { isDataArray, isIndex } from './labeled.js';
 import type { Labeled, Like } from './labeled.js';
-import type { Attrs, Variable, Variables } from './variable.js';
+import type { Variable, Variables } from './variable.js';
 
 /** Which variables are joined besides those that have the dim: none, those that differ, all, or these. */
 export type ConcatOver = 'minimal' | 'different' | 'all' | readonly string[];

@@ -16,6 +16,7 @@ import type { DType, TypeLike } from '../nd/index.js';
 import { checkObjects, fillFor } from './align.js';
 import type { FillValue } from './align.js';
 import { keepsAttrs, mapElementwise } from './arithmetic.js';
+import type { Attrs } from './attrs.js';
 import { DataArray } from './dataarray.js';
 import { Dataset } from './dataset.js';
 import { showSizes, unionShape } from './dims.js';
@@ -29,7 +30,6 @@ import type { Like } from './labeled.js';
 import { defineMethods } from './methods.js';
 import type { KeepAttrs } from './reductions.js';
 import { Variable } from './variable.js';
-import type { Attrs } from './variable.js';
 
 export interface CopyOptions {
   /** Copy the values too, and not only the metadata. True by default. */

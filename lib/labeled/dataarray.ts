@@ -3,6 +3,7 @@ import { isLazy } from '../lazy/index.js';
 import type { Data, LazyArray } from '../lazy/index.js';
 import { DTYPES, elementType } from '../nd/index.js';
 import type { DType, ElementType, Storage, TypeLike } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
 import { variableFromDict, variablesFromDicts } from './dicts.js';
 import type { DataArrayDict } from './dicts.js';
 import { entriesOf, showSizes } from './dims.js';
@@ -13,7 +14,7 @@ import type { VariableInput } from './inputs.js';
 import { Labeled, coordsWithin, isDataArray } from './labeled.js';
 import type { Closer, CoordSource } from './labeled.js';
 import { NO_VARIABLES, Variable } from './variable.js';
-import type { Attrs, Variables } from './variable.js';
+import type { Variables } from './variable.js';
 
 export interface DataArrayOptions<D extends DType = DType> {
   /** 'dim_0', 'dim_1' and so on by default. */
@@ -167,20 +168,20 @@ export class DataArray<D extends DType = DType> extends Labeled {
     return this.variable.values;
   }
 
-  get attrs(): Attrs {
+  override get attrs(): Attrs {
     return this.variable.attrs;
   }
 
-  set attrs(attrs: Attrs) {
+  override set attrs(attrs: Attrs) {
     this.variable.attrs = attrs;
   }
 
   /** How the data was, or is to be, stored in a file. */
-  get encoding(): Attrs {
+  override get encoding(): Attrs {
     return this.variable.encoding;
   }
 
-  set encoding(encoding: Attrs) {
+  override set encoding(encoding: Attrs) {
     this.variable.encoding = encoding;
   }
 

@@ -1,5 +1,7 @@
 import { checkOptions } from '../base/index.js';
 import { DTYPES } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
+import { checkAttrs } from './attrs.js';
 import { DataArray } from './dataarray.js';
 import { variablesFromDicts } from './dicts.js';
 import type { DatasetDict } from './dicts.js';
@@ -9,8 +11,8 @@ import { gatherInputs } from './gather.js';
 import type { VariableInput } from './inputs.js';
 import { Labeled, coordsWithin } from './labeled.js';
 import type { Closer, CoordSource } from './labeled.js';
-import { NO_VARIABLES, checkAttrs, mapEach } from './variable.js';
-import type { Attrs, Variable, Variables } from './variable.js';
+import { NO_VARIABLES, mapEach } from './variable.js';
+import type { Variable, Variables } from './variable.js';
 
 export interface DatasetOptions {
   coords?: ByName<VariableInput>;
@@ -23,8 +25,6 @@ const UNCHECKED = Symbol('unchecked');
 /** Named arrays that share dims and coordinates. */
 export class Dataset extends Labeled {
   declare private ownVariables: Variables;
-  declare private ownAttrs: Attrs | undefined;
-  declare private ownEncoding: Attrs | undefined;
   declare private layout: Shaped | undefined;
 
   /** DataArrays bring their coordinates, and are aligned by an outer join. */
@@ -81,23 +81,6 @@ export class Dataset extends Labeled {
   get nbytes(): number {
     const all = [...this.variables.values()];
     return all.reduce((sum, { size, dtype }) => sum + size * DTYPES[dtype].bytes, 0);
-  }
-
-  get attrs(): Attrs {
-    return (this.ownAttrs ??= {});
-  }
-
-  set attrs(attrs: Attrs) {
-    this.ownAttrs = checkAttrs(attrs);
-  }
-
-  /** How the dataset was, or is to be, stored in a file. */
-  get encoding(): Attrs {
-    return (this.ownEncoding ??= {});
-  }
-
-  set encoding(encoding: Attrs) {
-    this.ownEncoding = checkAttrs(encoding, 'encoding');
   }
 
   /** The data variables by name. Use `assign` to change them. */

@@ -1,11 +1,12 @@
 // The plain form that toDict writes and fromDict reads.
 import { checkInteger, expected, isPlainObject, mapValues } from '../base/index.js';
 import type { TypeLike } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
 import type { ByName } from './dims.js';
 import type { DataInput } from './elements.js';
 import { toVariable } from './inputs.js';
 import type { VariableSpec } from './inputs.js';
-import type { Attrs, Variable } from './variable.js';
+import type { Variable } from './variable.js';
 
 /** A variable as plain data. */
 export interface VariableDict {

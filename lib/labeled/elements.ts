@@ -3,16 +3,20 @@ import { DTypeError, show } from '../base/index.js';
 import { isLazy, ops } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
 import {
+  DTYPES,
   NDArray,
   asarray,
+  dtypeOfStorage,
   elementType,
   isComplex,
   isComplexValue,
+  isInteger,
   isScalar,
   isTime,
   isTypedArray,
+  shortestFloat32,
+  showType,
 } from '../nd/index.js';
-import { DTYPES, dtypeOfStorage, shortestFloat32, showType } from '../nd/index.js';
 import type { ArrayInput, ElementType, Nested, Scalar, TypeLike } from '../nd/index.js';
 import {
   holdsTimeObjects,
@@ -76,6 +80,16 @@ export function toOperand(input: DataInput, beside: ElementType): Data | Scalar 
 /** The JS value for an element that nd has read. */
 export function toValue(element: Scalar, type: ElementType): Value {
   return isTime(type.dtype) ? ticksToTime(element as bigint | null, type) : (element as Value);
+}
+
+/** A label as a JS value. A 64-bit integer that no number holds is a bigint. */
+export type Label = Value | bigint;
+
+/** Label `at` of a 1-D array. */
+export function labelAt(labels: NDArray, at: number): Label {
+  const stored = labels.data[labels.offset + at * labels.strides[0]];
+  const isWide = isInteger(labels.dtype) && !Number.isSafeInteger(Number(stored));
+  return isWide ? (stored as bigint) : toValue(labels.get(at), labels.type);
 }
 
 function showNumber(value: number, single: boolean): string {

@@ -3,13 +3,15 @@ import { inspect } from 'node:util';
 import { unravel } from '../base/index.js';
 import { isLazy } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
-import { DTYPES, index, isFloat, isTypedArray, showType } from '../nd/index.js';
+import { index, isFloat, isTypedArray, showType } from '../nd/index.js';
 import type { NDArray } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
+import type { Dataset } from './dataset.js';
 import { showSizes } from './dims.js';
 import { showElement } from './elements.js';
 import { Labeled, isDataArray, isIndex, levelsOf } from './labeled.js';
 import { defineMethods } from './methods.js';
-import type { Attrs, Variable, Variables } from './variable.js';
+import type { Variable, Variables } from './variable.js';
 
 declare module './labeled.js' {
   interface Labeled {
@@ -28,10 +30,6 @@ const MAX_ROWS = 24;
 function showBytes(bytes: number): string {
   const power = Math.min(5, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
   return `${Math.round(bytes / 1000 ** power)}${['B', 'kB', 'MB', 'GB', 'TB', 'PB'][power]}`;
-}
-
-function bytesOf(variables: Iterable<Variable>): number {
-  return [...variables].reduce((sum, { size, dtype }) => sum + size * DTYPES[dtype].bytes, 0);
 }
 
 function cut(text: string, width: number): string {
@@ -152,7 +150,7 @@ function describe(self: Labeled): string {
   ];
   const attrs = section('Attributes', attrRows(self.attrs));
   if (!isDataArray(self)) {
-    const title = `<xbatch.Dataset ${showSizes(self)}> ${showBytes(bytesOf([...data.values(), ...coords.values()]))}`;
+    const title = `<xbatch.Dataset ${showSizes(self)}> ${showBytes((self as Dataset).nbytes)}`;
     return [
       title,
       ...common,

@@ -1,5 +1,6 @@
 export * from './dims.js';
 export * from './elements.js';
+export * from './attrs.js';
 export * from './variable.js';
 export * from './labeled.js';
 export * from './methods.js';

@@ -4,13 +4,13 @@ import { ops } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
 import { checkShape, isComplexValue, isStridedInput } from '../nd/index.js';
 import type { TypeLike } from '../nd/index.js';
+import type { Attrs } from './attrs.js';
 import type { DataArray } from './dataarray.js';
 import type { Names } from './dims.js';
 import { toData } from './elements.js';
 import type { DataInput } from './elements.js';
 import { isDataArray } from './labeled.js';
 import { Variable } from './variable.js';
-import type { Attrs } from './variable.js';
 
 /** A variable spelled out. `shape` folds flat data. */
 export interface VariableSpec {

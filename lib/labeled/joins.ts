@@ -5,6 +5,7 @@ import {
   binary,
   concat,
   flatNonzero,
+  isInteger,
   narrow,
   searchSorted,
   showType,
@@ -15,7 +16,7 @@ import type { NDArray } from '../nd/index.js';
 import { variablesEqual } from './compare.js';
 import { showLabels } from './elements.js';
 import { levelsOf } from './labeled.js';
-import { comparable, indexFor } from './lookup.js';
+import { allTrue, comparable, indexFor, mixesSigns } from './lookup.js';
 import type { Variable, Variables } from './variable.js';
 
 /** Which labels a dim has after aligning. */
@@ -42,11 +43,23 @@ export function sameIndex(a: DimIndex, b: DimIndex): boolean {
   );
 }
 
+/** uint64 and signed labels in one integer dtype, since float64 would merge neighbours. */
+function inOneSign(all: NDArray[], dim: string): NDArray[] {
+  const dtypes = [...new Set(all.map(({ dtype }) => dtype))];
+  if (!dtypes.every(isInteger) || !dtypes.some((a) => dtypes.some((b) => mixesSigns(a, b))))
+    return all;
+  for (const dtype of ['int64', 'uint64'] as const) {
+    const cast = all.map((labels) => labels.astype(dtype));
+    if (cast.every((labels, i) => allTrue(labels.eq(all[i])))) return cast;
+  }
+  throw new DTypeError(`Cannot align '${dim}': its labels fit neither int64 nor uint64`);
+}
+
 function labelsAt(indexes: readonly DimIndex[], level: number, dim: string): NDArray[] {
   const all = indexes.map(({ coords }) => coords[level].loaded('align'));
   // An empty list of labels has no type of its own to conflict with.
   const { type } = all.find(({ size }) => size > 0) ?? all[0];
-  return all.map((labels) => {
+  const alike = all.map((labels) => {
     if (comparable(labels.type, type)) return labels;
     if (labels.size === 0) return take(all.find(({ size }) => size > 0) ?? all[0], 0, []);
     const remedy = labels.dtype === type.dtype ? '; use convertCalendar first' : '';
@@ -54,6 +67,7 @@ function labelsAt(indexes: readonly DimIndex[], level: number, dim: string): NDA
       `Cannot align '${dim}': its labels are ${showType(type)} and ${showType(labels.type)}${remedy}`,
     );
   });
+  return inOneSign(alike, dim);
 }
 
 /** One array for each index whose elements compare and sort as its (perhaps stacked) labels do. */

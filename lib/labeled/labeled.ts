@@ -1,10 +1,11 @@
 import { setOwn } from '../base/index.js';
+import { Annotated } from './attrs.js';
 import type { DataArray } from './dataarray.js';
 import type { Dataset } from './dataset.js';
 import { checkDim, sizesRecord, unknownName } from './dims.js';
 import type { ByName, Shaped } from './dims.js';
 import { filterEach, mapEach } from './variable.js';
-import type { Attrs, Variable, Variables } from './variable.js';
+import type { Variable, Variables } from './variable.js';
 
 interface Kinds {
   DataArray: DataArray;
@@ -50,7 +51,7 @@ export function levelsOf(coords: Variables, dim: string): string[] {
  * What DataArray and Dataset share. Each family of methods lives in its own file, which merges
  * their types into this class and installs them with `defineMethods`.
  */
-export abstract class Labeled {
+export abstract class Labeled extends Annotated {
   /** @internal */
   declare coordSource: CoordSource;
   /** Set by a file reader, and kept by derived objects. @internal */
@@ -60,10 +61,6 @@ export abstract class Labeled {
   abstract get dims(): readonly string[];
   /** The size of each of `dims`. */
   abstract get shape(): readonly number[];
-  abstract get attrs(): Attrs;
-  abstract set attrs(attrs: Attrs);
-  abstract get encoding(): Attrs;
-  abstract set encoding(encoding: Attrs);
   /** The data variables; for a DataArray, its one variable under the key ''. @internal */
   abstract get dataVariables(): Variables;
 

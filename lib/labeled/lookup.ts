@@ -5,10 +5,12 @@ import {
   binary,
   encodeStrings,
   full,
+  isInteger,
   isReal,
   isTime,
   narrow,
   positions,
+  promoteTypes,
   reduce,
   reshape,
   sameTimeline,
@@ -17,7 +19,7 @@ import {
   unary,
   where,
 } from '../nd/index.js';
-import type { ElementType, NDArray, Storage } from '../nd/index.js';
+import type { DType, ElementType, NDArray, Storage } from '../nd/index.js';
 
 /** A label as it is stored: a time is its ticks, and a bool is 0 or 1. */
 export type Stored = number | bigint | string;
@@ -38,7 +40,8 @@ export function anyTrue(mask: NDArray): boolean {
   return reduce('any', mask).item() === true;
 }
 
-function inOrder(labels: NDArray, op: 'lt' | 'le' | 'gt' | 'ge'): boolean {
+/** Whether each label compares so with the next. */
+export function inOrder(labels: NDArray, op: 'lt' | 'le' | 'gt' | 'ge'): boolean {
   const pairs = labels.size - 1;
   return pairs < 1 || allTrue(binary(op, narrow(labels, 0, 0, pairs), narrow(labels, 0, 1, pairs)));
 }
@@ -49,10 +52,18 @@ function precedes(a: Stored, b: Stored): boolean {
   return Buffer.compare(Buffer.from(a), Buffer.from(b as string)) < 0;
 }
 
-/** `high - low`, in a type that does not wrap. */
-function gap(low: NDArray, high: NDArray): NDArray {
-  if (isTime(low.dtype)) return binary('sub', high, low);
-  return binary('sub', asarray(high, 'float64'), asarray(low, 'float64'));
+/** How far apart labels are, in a type that neither wraps nor rounds integers. */
+function gap(a: NDArray, b: NDArray): NDArray {
+  if (isTime(a.dtype)) return unary('abs', binary('sub', a, b));
+  if (!isInteger(promoteTypes(a.type, b.type).dtype))
+    return unary('abs', binary('sub', asarray(a, 'float64'), asarray(b, 'float64')));
+  const [high, low] = [a.maximum(b), a.minimum(b)].map((end) => asarray(end, 'uint64'));
+  return binary('sub', high, low);
+}
+
+/** Whether these are uint64 and a signed type, which meet in float64 and so lose digits. */
+export function mixesSigns(a: DType, b: DType): boolean {
+  return isInteger(a) && isInteger(b) && !isInteger(promoteTypes(a, b).dtype);
 }
 
 function apart(a: Stored, b: Stored): number | bigint {
@@ -143,6 +154,13 @@ export class LabelIndex {
 
   /** The position of each of `wanted`, or -1. Of equal labels, the first is found. */
   find(wanted: NDArray, method?: Inexact, tolerance?: NDArray): NDArray {
+    const found = this.search(wanted, method, tolerance);
+    if (!mixesSigns(this.labels.dtype, wanted.dtype)) return found;
+    const cast = wanted.astype(this.labels.type);
+    return where(cast.eq(wanted), this.search(cast, method, tolerance), found);
+  }
+
+  private search(wanted: NDArray, method?: Inexact, tolerance?: NDArray): NDArray {
     const flat = reshape(wanted, [wanted.size]);
     const quick = method ? undefined : (this.findTexts(flat) ?? this.findOverlap(flat));
     if (quick) return reshape(quick, wanted.shape);
@@ -217,7 +235,7 @@ export class LabelIndex {
       ranks = where(useBelow, below, above);
     }
     if (!tolerance) return ranks;
-    const distance = unary('abs', gap(take(sorted, 0, ranks), wanted));
+    const distance = gap(take(sorted, 0, ranks), wanted);
     return where(binary('le', distance, tolerance), ranks, -1);
   }
 }

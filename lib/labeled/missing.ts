@@ -125,7 +125,7 @@ function whereMethod(
   const [source, mask] = drop
     ? dropUnselected(self, resolve(condition))
     : [self, resolve(condition)];
-  if (drop && other instanceof Labeled) other = other.reindexLike(source);
+  if (drop && other instanceof Labeled) other = other.reindexLike(source, { copy: false });
   return combine([source, mask, other], {
     caller: 'where',
     join: other === null ? 'inner' : 'exact',

@@ -67,6 +67,7 @@ export type {
   IselOptions,
   Join,
   KeepAttrs,
+  Label,
   Labeled,
   Labels,
   Like,

@@ -8,8 +8,8 @@ import {
 } from '../base/index.js';
 import { ops } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
-import { QUANTILE_METHODS, asarray, isTypedArray } from '../nd/index.js';
-import type { DType, QuantileMethod, RankMethod, ReduceOp } from '../nd/index.js';
+import { QUANTILE_METHODS, asarray, isTime, isTypedArray } from '../nd/index.js';
+import type { DType, QuantileMethod, RankMethod } from '../nd/index.js';
 import { checkDims } from './dims.js';
 import type { Dims } from './dims.js';
 import { Labeled, coordsWithout, isDataArray } from './labeled.js';
@@ -86,18 +86,9 @@ declare module './labeled.js' {
   }
 }
 
-export interface Reduction extends CountOptions {
-  /** Leave out a Dataset's strings and datetimes. */
-  numericOnly?: boolean;
-}
-
 /** The axes of those of `dims` that `variable` has, in the order of `dims`. */
 export function axesOf(variable: Variable, dims: readonly string[]): number[] {
   return dims.map((dim) => variable.dims.indexOf(dim)).filter((axis) => axis >= 0);
-}
-
-function isNumeric(dtype: DType): boolean {
-  return dtype !== 'string' && dtype !== 'datetime';
 }
 
 /**
@@ -108,15 +99,12 @@ export function reduceVariables<T extends Labeled>(
   self: T,
   dims: readonly string[],
   reduce: (variable: Variable, axes: number[]) => Data | undefined,
-  options: Reduction = {},
+  options: CountOptions = {},
 ): T {
   const keepAttrs = checkFlag(options.keepAttrs, 'keepAttrs');
   const keepdims = checkFlag(options.keepdims, 'keepdims');
   const data = mapEach(self.dataVariables, (variable) => {
     const axes = axesOf(variable, dims);
-    if (options.numericOnly && !isDataArray(self) && !isNumeric(variable.dtype)) {
-      return axes.length === 0 ? variable : undefined;
-    }
     const result = reduce(variable, axes);
     if (!result) return undefined;
     if (!keepdims)
@@ -135,36 +123,32 @@ export function reduceVariables<T extends Labeled>(
   );
 }
 
-type PlainOp = Exclude<ReduceOp, 'argmin' | 'argmax'> | 'median';
+/** The options that each reduction takes, whether of whole dims, groups or blocks. */
+export const REDUCTION_OPTIONS = {
+  sum: ['skipna', 'minCount', 'keepAttrs'],
+  prod: ['skipna', 'minCount', 'keepAttrs'],
+  mean: ['skipna', 'keepAttrs'],
+  median: ['skipna', 'keepAttrs'],
+  std: ['skipna', 'ddof', 'keepAttrs'],
+  var: ['skipna', 'ddof', 'keepAttrs'],
+  min: ['skipna', 'keepAttrs'],
+  max: ['skipna', 'keepAttrs'],
+  count: ['keepAttrs'],
+  any: ['keepAttrs'],
+  all: ['keepAttrs'],
+} as const;
+export type ReductionName = keyof typeof REDUCTION_OPTIONS;
+export const REDUCTIONS = Object.keys(REDUCTION_OPTIONS) as ReductionName[];
 
-const ANY_VALUES = ['keepAttrs', 'keepdims'] as const;
-const SKIPPING = ['skipna', ...ANY_VALUES] as const;
-const NOT_FOR_TIMES = ['datetime', 'timedelta', 'string'] as const;
-
-/** The options of each reduction, and the dtypes that it leaves out of a Dataset. */
-const RULES: Record<PlainOp, [readonly (keyof (SumOptions & SpreadOptions))[], readonly DType[]]> =
-  {
-    sum: [
-      ['minCount', ...SKIPPING],
-      ['datetime', 'string'],
-    ],
-    prod: [['minCount', ...SKIPPING], NOT_FOR_TIMES],
-    mean: [SKIPPING, ['string']],
-    median: [SKIPPING, ['string']],
-    std: [
-      ['ddof', ...SKIPPING],
-      ['datetime', 'string'],
-    ],
-    var: [['ddof', ...SKIPPING], NOT_FOR_TIMES],
-    min: [SKIPPING, []],
-    max: [SKIPPING, []],
-    count: [ANY_VALUES, []],
-    any: [ANY_VALUES, []],
-    all: [ANY_VALUES, []],
-  };
+/** Whether a reduction of a Dataset leaves out variables of this dtype. */
+export function leavesOut(op: string, dtype: DType): boolean {
+  if (op === 'prod' || op === 'var') return dtype === 'string' || isTime(dtype);
+  if (op === 'sum' || op === 'std') return dtype === 'string' || dtype === 'datetime';
+  return dtype === 'string' && ['mean', 'median', 'quantile'].includes(op);
+}
 
 /** These leave a variable as it is when it has none of the dims. */
-const SELF_FOR_ONE: readonly PlainOp[] = ['sum', 'prod', 'mean', 'median', 'min', 'max'];
+const SELF_FOR_ONE: readonly ReductionName[] = ['sum', 'prod', 'mean', 'median', 'min', 'max'];
 
 /** Refuses to pick a least or greatest value from none. */
 export function checkNotEmpty(variable: Variable, axes: readonly number[], caller: string): void {
@@ -174,17 +158,17 @@ export function checkNotEmpty(variable: Variable, axes: readonly number[], calle
 }
 
 function reducePlain(
-  op: PlainOp,
+  op: ReductionName,
   self: Labeled,
   dims: Dims,
   options?: SumOptions & SpreadOptions,
 ): Labeled {
-  const [known, unfit] = RULES[op];
+  const known = [...REDUCTION_OPTIONS[op], 'keepdims'] as const;
   const { keepAttrs, keepdims, ...settings } = checkOptions(options, known, op);
   checkFlag(settings.skipna, 'skipna');
   const reduce = (variable: Variable, axes: number[]): Data | undefined => {
     const untouched = axes.length === 0 && variable.ndim > 0;
-    if (!isDataArray(self) && unfit.includes(variable.dtype))
+    if (!isDataArray(self) && leavesOut(op, variable.dtype))
       return axes.length === 0 ? variable.data : undefined;
     if (untouched && SELF_FOR_ONE.includes(op)) return variable.data;
     if (op === 'min' || op === 'max') checkNotEmpty(variable, axes, op);
@@ -193,6 +177,14 @@ function reducePlain(
       : ops.reduce(op, variable.data, axes, settings);
   };
   return reduceVariables(self, checkDims(dims, self.dims, op), reduce, { keepAttrs, keepdims });
+}
+
+/** The shares that `q` asks for, and whether they came as a list, which adds a dim. */
+export function checkQuantiles(q: unknown): { shares: number[]; listed: boolean } {
+  const listed = Array.isArray(q) || isTypedArray(q);
+  if (!listed && typeof q !== 'number') throw expected('a number or a list of numbers', 'q', q);
+  const given = listed ? Array.from(q as ArrayLike<unknown>) : [q];
+  return { shares: given.map((share) => checkNumber(share, 'q', 0, 1)), listed };
 }
 
 function quantile(
@@ -205,11 +197,7 @@ function quantile(
   const { skipna } = given;
   const method = checkChoice(given.method ?? 'linear', QUANTILE_METHODS, 'method');
   const keepAttrs = checkFlag(given.keepAttrs, 'keepAttrs');
-  const listed = Array.isArray(q) || isTypedArray(q);
-  if (!listed && typeof q !== 'number') throw expected('a number or a list of numbers', 'q', q);
-  const shares = Array.from(typeof q === 'number' ? [q] : q, (share) =>
-    checkNumber(share, 'q', 0, 1),
-  );
+  const { shares, listed } = checkQuantiles(q);
   const over = checkDims(dims, self.dims, 'quantile');
   if (self.dims.includes('quantile') && !over.includes('quantile')) {
     throw new ShapeError("There is already a dim named 'quantile'; rename it first");
@@ -245,7 +233,7 @@ function rank(self: Labeled, dims?: Dims, options?: RankOptions): Labeled {
 }
 
 defineMethods(Labeled, { quantile, rank });
-for (const op of Object.keys(RULES) as PlainOp[]) {
+for (const op of REDUCTIONS) {
   defineMethods(Labeled, {
     [op]: (self: Labeled, dims?: Dims, options?: ReduceOptions) =>
       reducePlain(op, self, dims, options),

@@ -13,7 +13,7 @@ import {
   unary,
 } from '../nd/index.js';
 import type { NDArray } from '../nd/index.js';
-import { alignAll, checkObjects, withIndex } from './align.js';
+import { alignAll, checkObjects, ownResult, withIndex } from './align.js';
 import type { FillValue } from './align.js';
 import { raisesErrors } from './assign.js';
 import type { DropOptions } from './assign.js';
@@ -40,6 +40,8 @@ import { Variable } from './variable.js';
 
 export interface ReindexOptions extends MatchOptions {
   fillValue?: FillValue;
+  /** With false, the result is a view where it can be. True by default. */
+  copy?: boolean;
 }
 
 type SortKeys = string | DataArray | readonly (string | DataArray)[];
@@ -92,13 +94,13 @@ function reindexAll(
   options: ReindexOptions | undefined,
   caller: string,
 ): Labeled {
-  const given = checkOptions(options, ['method', 'tolerance', 'fillValue'], caller);
+  const given = checkOptions(options, ['method', 'tolerance', 'fillValue', 'copy'], caller);
   const matching = checkMatching(given);
-  const start = self.mapData((variable) => variable);
-  return targets.reduce(
+  const reindexed = targets.reduce(
     (result, [dim, target]) => reindexDim(result, dim, target, matching, given.fillValue),
-    start,
+    self,
   );
+  return ownResult(reindexed, self, given.copy);
 }
 
 function reindex(self: Labeled, labels: ByName<VariableInput>, options?: ReindexOptions): Labeled {

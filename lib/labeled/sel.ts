@@ -26,7 +26,7 @@ import { asRun } from './align.js';
 import type { DataArray } from './dataarray.js';
 import { unknownName } from './dims.js';
 import type { ByName } from './dims.js';
-import { toValue } from './elements.js';
+import { labelAt } from './elements.js';
 import type { DataInput, ValueInput } from './elements.js';
 import { indexerCoords, selectKeys, toKey } from './isel.js';
 import type { Key, Keys } from './keys.js';
@@ -109,9 +109,9 @@ function listKey(locator: Locator, label: unknown, dim: string, matching: Matchi
   if (!Array.isArray(input) && !isTypedArray(input) && !(input instanceof NDArray)) {
     throw expected('a label, a slice, a list or a DataArray', `'${dim}'`, label);
   }
+  if (input instanceof NDArray && input.ndim === 0)
+    return asKey(locator.one(labelAt(input.reshape([1]), 0), matching), dim);
   const labels = locator.asLabels(input as DataInput);
-  if (labels.ndim === 0)
-    return asKey(locator.one(toValue(labels.item(), labels.type), matching), dim);
   if (!variable && labels.ndim > 1)
     throw expected('a flat list, or a DataArray to name its dims', `'${dim}'`, label);
   return Variable.unchecked(variable?.dims ?? [dim], locator.all(labels, matching));
@@ -151,7 +151,7 @@ function levelMask(level: Variable, name: string, label: unknown): NDArray {
   else if (isOneLabel(given)) mark(locator.one(given, EXACT));
   else {
     const list = locator.asLabels(given as DataInput).reshape([-1]);
-    for (let i = 0; i < list.size; i++) mark(locator.one(toValue(list.get(i), list.type), EXACT));
+    for (let i = 0; i < list.size; i++) mark(locator.one(labelAt(list, i), EXACT));
   }
   return mask;
 }
@@ -236,6 +236,8 @@ export function locate(
       throw new ArgumentError(`method needs plain labels, which '${dim}' does not have`);
     else {
       const levels = levelsOf(self.coordVariables, dim);
+      if (levels.length === 0 && label instanceof Between)
+        throw new ArgumentError(`between needs labels, which '${dim}' does not have`);
       if (levels.length === 0 || (name === dim && label != null && isMask(label)))
         claim(dim, toKey(label, dim, self.sizeOf(dim, caller)));
       else {

@@ -1,16 +1,14 @@
-import { ShapeError, expected, isPlainObject, product, sameList } from '../base/index.js';
-import { showNames, showShape } from '../base/index.js';
+import { ShapeError, product, sameList, showNames, showShape } from '../base/index.js';
 import { isLazy, ops, requireLoaded } from '../lazy/index.js';
 import type { Data } from '../lazy/index.js';
-import { NDArray, showType } from '../nd/index.js';
+import { NDArray, mayShareMemory, showType } from '../nd/index.js';
 import type { DType, ElementType, Storage } from '../nd/index.js';
+import { Annotated, checkAttrs } from './attrs.js';
+import type { Attrs } from './attrs.js';
 import { checkDim, checkNames, showSizes, sizesRecord } from './dims.js';
 import type { Shaped } from './dims.js';
 import { toData } from './elements.js';
 import type { DataInput } from './elements.js';
-
-/** Metadata, which xbatch carries along and writes to files. */
-export type Attrs = Record<string, unknown>;
 
 /** Marks a 1-D coordinate as one level of the index of a stacked dim. */
 export interface Level {
@@ -20,17 +18,10 @@ export interface Level {
   readonly order?: NDArray;
 }
 
-/** A shallow copy of `attrs`, once checked. */
-export function checkAttrs(attrs: unknown, name = 'attrs'): Attrs | undefined {
-  if (attrs === undefined) return undefined;
-  if (!isPlainObject(attrs)) throw expected('an object', name, attrs);
-  return { ...attrs };
-}
-
 const UNCHECKED = Symbol('unchecked');
 
 /** An array with named dims and metadata, but no coordinates. */
-export class Variable<D extends DType = DType> {
+export class Variable<D extends DType = DType> extends Annotated {
   declare readonly dims: readonly string[];
   declare readonly shape: readonly number[];
   /** The dtype with its unit and calendar. */
@@ -38,10 +29,9 @@ export class Variable<D extends DType = DType> {
   /** Set on the levels of a stacked dim. */
   declare readonly level: Level | undefined;
   declare private source: Data | (() => Data);
-  declare private ownAttrs: Attrs | undefined;
-  declare private ownEncoding: Attrs | undefined;
 
   constructor(dims: string | readonly string[], data: DataInput, attrs?: Attrs, encoding?: Attrs) {
+    super();
     if ((dims as unknown) === UNCHECKED) return;
     const names = checkNames(dims, 'dims');
     const array = toData(data);
@@ -104,23 +94,6 @@ export class Variable<D extends DType = DType> {
   /** Whether the data is a lazy array, which must be loaded before it can be read. */
   get isLazy(): boolean {
     return isLazy(this.data);
-  }
-
-  get attrs(): Attrs {
-    return (this.ownAttrs ??= {});
-  }
-
-  set attrs(attrs: Attrs) {
-    this.ownAttrs = checkAttrs(attrs);
-  }
-
-  /** How the data was, or is to be, stored in a file. */
-  get encoding(): Attrs {
-    return (this.ownEncoding ??= {});
-  }
-
-  set encoding(encoding: Attrs) {
-    this.ownEncoding = checkAttrs(encoding, 'encoding');
   }
 
   get dtype(): D {
@@ -233,6 +206,16 @@ export class Variable<D extends DType = DType> {
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return `<xbatch.Variable ${showSizes(this)} ${showType(this.type)}>`;
   }
+}
+
+/**
+ * `result`, copied if it is a view of `source`. An operation that copies for some arguments must do
+ * so for all, or a write into its result would change the input only now and then.
+ */
+export function unshared(result: Variable, source: Variable): Variable {
+  const { data } = result;
+  const shared = !isLazy(data) && !isLazy(source.data) && mayShareMemory(data, source.data);
+  return shared ? result.withData(data.copy()) : result;
 }
 
 /** Variables by name, in order. Never changed once an object holds them. */

@@ -9,24 +9,36 @@ import {
   showNames,
   showShape,
 } from '../base/index.js';
-import { NDArray, copy, hasMissing, isScalar, putPoints, scalar, writable } from '../nd/index.js';
+import {
+  NDArray,
+  copy,
+  fitsInteger,
+  hasMissing,
+  isComplex,
+  isInteger,
+  isReal,
+  isScalar,
+  putPoints,
+  scalar,
+  writable,
+} from '../nd/index.js';
 import type { ElementType } from '../nd/index.js';
 import type { Operand } from './combine.js';
 import { DataArray } from './dataarray.js';
 import { showSizes, unionShape, unknownName } from './dims.js';
 import type { ByName, Shaped } from './dims.js';
-import { showLabels, toOperand } from './elements.js';
+import { showLabels, toOperand, toScalar } from './elements.js';
 import { toKeys } from './isel.js';
 import type { Positions } from './isel.js';
 import { variablesEqual } from './compare.js';
 import { applyBasicKeys, applyKeys, planPoints } from './keys.js';
 import type { Keys } from './keys.js';
-import { Labeled, isDataArray, isDataset } from './labeled.js';
+import { Labeled, isDataArray, isDataset, isIndex } from './labeled.js';
 import { anyTrue, forgetIndexes } from './lookup.js';
 import { defineMethods } from './methods.js';
 import { checkMatching, locate } from './sel.js';
 import type { Labels, MatchOptions } from './sel.js';
-import { Variable } from './variable.js';
+import { Variable, filterEach, unshared } from './variable.js';
 
 declare module './labeled.js' {
   interface Labeled {
@@ -44,13 +56,32 @@ declare module './dataarray.js' {
   }
 }
 
+/** Refuses values that a cast to `type` would change by more than dropping fractions or rounding. */
+function checkFits(values: NDArray, type: ElementType): void {
+  if (values.dtype === type.dtype || values.size === 0) return;
+  const refuse = (what: string, remedy: string): never => {
+    throw new DTypeError(`Cannot write ${what} into ${type.dtype}; use ${remedy}`);
+  };
+  const isNumber = isReal(values.dtype) || isComplex(values.dtype);
+  const castable = isComplex(type.dtype) ? isNumber : isReal(type.dtype) && isReal(values.dtype);
+  if (!castable) refuse(values.dtype, 'astype first');
+  if (hasMissing(type.dtype)) return;
+  if (anyTrue(values.isnull())) refuse('missing values', 'fillna, or astype on the target');
+  if (!isInteger(type.dtype)) return;
+  for (const end of [values.min(), values.max()]) {
+    const stored = end.values[0] as number | bigint;
+    if (!fitsInteger(typeof stored === 'number' ? Math.trunc(stored) : stored, type.dtype))
+      refuse(`the value ${stored}`, 'clip, or astype on the target');
+  }
+}
+
 /** `value` as a variable over the dims of the selection, with size 1 where it is to repeat. */
 function arrange(value: Exclude<Operand, Labeled>, target: Shaped, type: ElementType): Variable {
   let variable: Variable;
   if (value instanceof Variable) variable = value;
   else {
     const operand = toOperand(value, type);
-    const data = isScalar(operand) ? scalar(operand, type) : operand;
+    const data = isScalar(operand) ? scalar(toScalar(operand, type), type) : operand;
     if (data.ndim > target.dims.length) {
       throw new ShapeError(
         `Cannot write values of shape ${showShape(data.shape)} into ${showSizes(target)}`,
@@ -65,18 +96,16 @@ function arrange(value: Exclude<Operand, Labeled>, target: Shaped, type: Element
   if (!fits)
     throw new ShapeError(`Cannot write values of ${showSizes(variable)} into ${showSizes(target)}`);
   const loaded = variable.loaded('Writing into a selection');
-  if (!hasMissing(type.dtype) && hasMissing(loaded.dtype) && anyTrue(loaded.isnull())) {
-    throw new DTypeError(
-      `Cannot write missing values into ${type.dtype}; use fillna, or astype on the target`,
-    );
-  }
+  checkFits(loaded, type);
   return loaded.type === type ? variable : variable.withData(loaded.astype(type));
 }
 
 /** Checks one write, and returns the function that does it. */
 function planWrite(variable: Variable, keys: Keys, value: Exclude<Operand, Labeled>): () => void {
+  // One row of a broadcast view looks writable, but is every row.
+  writable(variable.loaded('Writing into a selection'));
   const view = applyBasicKeys(variable, keys);
-  const out = writable(view.loaded('Writing into a selection'));
+  const out = view.data as NDArray;
   if (!view.dims.some((dim) => keys.get(dim) instanceof Variable)) {
     const source = arrange(value, view, view.type).dataAlong(view.dims) as NDArray;
     return () => copy(source, out);
@@ -94,13 +123,21 @@ function planWrite(variable: Variable, keys: Keys, value: Exclude<Operand, Label
 
 /** Refuses a labeled value whose labels are not those of the selection. */
 function checkLabels(self: Labeled, keys: Keys, value: Labeled): void {
-  for (const dim of value.dims) {
-    const [own, given] = [self.indexCoord(dim), value.indexCoord(dim)];
-    const selected = own && applyKeys(own, keys);
-    if (!given || selected?.dims[0] !== dim || variablesEqual(selected, given, 'Writing')) continue;
+  for (const [name, given] of filterEach(value.coordVariables, isIndex)) {
+    const own = self.coordVariables.get(name);
+    const selected = own && isIndex(own, name) ? applyKeys(own, keys) : undefined;
+    if (selected?.dims[0] !== given.dims[0] || variablesEqual(selected, given, 'Writing')) continue;
     const [a, b] = [selected, given].map((labels) => showLabels(labels.loaded('Writing')));
-    throw new IndexError(`The selection has '${dim}' labels ${a}, but the values have ${b}`);
+    throw new IndexError(`The selection has '${name}' labels ${a}, but the values have ${b}`);
   }
+}
+
+function sourceFor(value: Operand, name: string): Exclude<Operand, Labeled> {
+  if (!(value instanceof Labeled)) return value;
+  const source = isDataArray(value) ? value.variable : value.dataVariables.get(name);
+  if (!source)
+    throw unknownName('variable', name, value.dataVariables.keys(), 'The values to write');
+  return source;
 }
 
 function write<T extends Labeled>(self: T, keys: Keys, value: Operand): T {
@@ -114,11 +151,14 @@ function write<T extends Labeled>(self: T, keys: Keys, value: Operand): T {
       throw new ShapeError(
         `Cannot write into '${name}', which lacks ${showNames(lacking)}; pick() the others first`,
       );
-    if (!(value instanceof Labeled)) return planWrite(variable, keys, value);
-    const source = isDataArray(value) ? value.variable : value.dataVariables.get(name);
-    if (!source)
-      throw unknownName('variable', name, value.dataVariables.keys(), 'The values to write');
-    return planWrite(variable, keys, source);
+    const source = sourceFor(value, name);
+    // A value that is a view of one variable must not change before it is written into the next.
+    const targets = isDataset(self) ? [...self.dataVariables.values()] : [];
+    return planWrite(
+      variable,
+      keys,
+      source instanceof Variable ? targets.reduce(unshared, source) : source,
+    );
   });
   for (const run of writes) run();
   for (const { data } of self.dataVariables.values())

@@ -9,7 +9,7 @@ import type { Tick } from './ticks.js';
 
 export const INK = '#222';
 /** Roughly how wide a character is, in pixels. */
-export const CHARACTER = 7;
+const CHARACTER = 7;
 
 export interface AxisSpec extends Omit<Quantity, 'numbers'> {
   readonly range: Interval;

@@ -1,7 +1,7 @@
 import { ArgumentError, ShapeError, upTo } from '../base/index.js';
 import { showElement, showSizes } from '../labeled/index.js';
 import type { DataArray } from '../labeled/index.js';
-import { showType } from '../nd/index.js';
+import { sameTimeline, showType } from '../nd/index.js';
 import { seriesColour } from './colours.js';
 import { Frame } from './frame.js';
 import { pixel, tag } from './markup.js';
@@ -72,20 +72,34 @@ function padded([low, high]: Interval, { vmin, vmax }: PlotOptions): Interval {
   return [vmin ?? low - margin, vmax ?? high + margin];
 }
 
+/** Refuses quantities whose numbers mean different things. */
+function checkOneAxis([first, ...rest]: readonly Quantity[], verb: string): void {
+  const kindOf = ({ time, categories }: Quantity): string =>
+    time ? showType(time) : (categories?.join() ?? 'numbers');
+  const other = rest.find((each) =>
+    each.time && first.time
+      ? each.time.unit !== first.time.unit || !sameTimeline(each.time, first.time)
+      : kindOf(each) !== kindOf(first),
+  );
+  if (other)
+    throw new ArgumentError(
+      `The lines cannot share an axis: they ${verb} ${kindOf(first)} and ${kindOf(other)}`,
+    );
+}
+
 export function drawLines(arrays: readonly DataArray[], options: PlotOptions): string {
   if (options.x !== undefined && options.y !== undefined)
     throw new ArgumentError('A line plot takes x or y, not both');
   const lines = arrays.flatMap((array, i) => linesOf(array, i, options));
   const [first] = lines;
-  const kinds = new Set(
-    lines.map(({ along: { time, categories } }) =>
-      time ? showType(time) : (categories?.join() ?? 'numbers'),
-    ),
+  checkOneAxis(
+    lines.map((line) => line.along),
+    'lie along',
   );
-  if (kinds.size > 1)
-    throw new ArgumentError(
-      `The lines cannot share an axis: they lie along ${[...kinds].join(' and ')}`,
-    );
+  checkOneAxis(
+    lines.map((line) => line.values),
+    'hold',
+  );
   const along = {
     ...first.along,
     range: widened(rangeOf(lines.map((line) => line.along.numbers))),

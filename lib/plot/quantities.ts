@@ -94,7 +94,10 @@ export function limitsOf(
   arrays: readonly NDArray[],
   { vmin, vmax, robust }: PlotOptions,
 ): Interval {
-  const [low, high] = widened(rangeOf(arrays, robust));
+  const [least, greatest] = rangeOf(arrays, robust);
+  // Values that differ only by rounding leave no room for ticks or bins.
+  const isFlat = greatest - least < 1e-13 * Math.abs(least);
+  const [low, high] = widened([least, isFlat ? least : greatest]);
   const span = high - low;
   // One given limit may lie beyond all of the data.
   return [

@@ -17,7 +17,7 @@ const FIXED_STEPS = [
   ...[1, 2, 5, 10, 15].map((count) => count * DAY),
 ];
 
-export function numberTicks(range: Interval, count: number): Tick[] {
+function numberTicks(range: Interval, count: number): Tick[] {
   const scale = scaleLinear(range, [0, 1]);
   const size = Math.max(...range.map(Math.abs));
   const format = scale.tickFormat(count, size >= 1e7 || size < 1e-3 ? '~e' : 'f');

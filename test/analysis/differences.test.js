@@ -129,6 +129,43 @@ test('gaps are bridged along falling labels too', () => {
   expect(line([0, NaN, 8], [4, 3, 0]).interpolateNa('x').toList()).toEqual([0, 2, 8]);
 });
 
+test('times are interpolated, and stay missing where a number is the fill', () => {
+  const times = line(['2001-01-01', null, '2001-01-05', null], [0, 1, 4, 5], { dtype: 'datetime' });
+  const days = (array) => array.toList().map((time) => time?.day);
+  expect(days(times.interpolateNa('x'))).toEqual([1, 2, 5, undefined]);
+  expect(days(times.interpolateNa('x', { method: 'nearest' }))).toEqual([1, 1, 5, undefined]);
+  expect(days(times.interp({ x: [4, 9] }, { fillValue: 0 }))).toEqual([5, undefined]);
+});
+
+test('a weighted sum of small integers or bools does not wrap', () => {
+  const mask = line([true, true], [0, 1]);
+  expect(line(Uint8Array.of(200, 200), [0, 1]).weighted(mask).sum().item()).toBe(400);
+  expect(line(Int8Array.of(-100, -100), [0, 1]).weighted(mask).sum().item()).toBe(-200);
+  expect(mask.weighted(mask).sum().item()).toBe(2);
+});
+
+test('a linear ramp keeps imaginary parts, and refuses what is not a number', () => {
+  const ramp = (values) => line(values, [0]).pad({ x: [0, 2] }, { mode: 'linearRamp' });
+  expect([...ramp([{ re: 2, im: 4 }]).values]).toEqual([2, 4, 1, 2, 0, 0]);
+  expect(() => ramp([new Date(0)])).toThrow(/does not apply to datetime/);
+});
+
+test('groups refuse an operand whose labels repeat, and find float32 labels as typed', () => {
+  expect(() => a.groupby('x').sub(line([1, 2], [1, 1]))).toThrow(/labels repeat/);
+  expect(line([1, 2], Float32Array.of(0.1, 0.2)).groupby('x').get(0.2).item()).toBe(2);
+});
+
+test('a window may be far longer than its dim', () => {
+  const median = (options) =>
+    a
+      .rolling({ x: 2 ** 40 }, options)
+      .median()
+      .toList();
+  expect(median({ minPeriods: 1 })).toEqual([1, 1.5, 2, 3, 4]);
+  expect(median({ minPeriods: 1, center: true })).toEqual([4, 4, 4, 4, 4]);
+  expect(median()).toEqual(Array(5).fill(NaN));
+});
+
 test('coarsen drops labels of text unless it is told how to reduce them', () => {
   const named = line([1, 3], ['q', 'p']);
   expect(Object.keys(named.coarsen({ x: 2 }).mean().coords)).toEqual([]);

@@ -61,6 +61,28 @@ describe('memory', () => {
     expect(a.identical(grid().assignAttrs({ range: [0, 1] }))).toBe(true);
   });
 
+  test.each([
+    ['reindex', (a) => a.reindex({ x: [10, 20] })],
+    ['reindexLike', (a) => a.reindexLike(a)],
+    ['align', (a) => xb.align([a, a.head({ x: 2 })])[0]],
+    ['roll', (a) => a.roll({ x: 3 })],
+    ['shift', (a) => a.shift({ x: 0 })],
+    ['pad', (a) => a.pad({ x: 0 })],
+    ['clip', (a) => a.clip(null, null)],
+    ['interp', (a) => a.interp({ x: 20 }, { method: 'nearest' })],
+  ])('a write into the result of %s leaves the input alone, even if nothing moved', (_, run) => {
+    const a = grid();
+    run(a).setIsel({}, 0);
+    expect([...a.values]).toEqual([1, 2, 3, 4, 5, 6]);
+  });
+
+  test('copy: false lets reindex and align give views', () => {
+    const a = grid();
+    a.reindex({ x: [10] }, { copy: false }).setIsel({}, 0);
+    xb.align([a, a.tail({ x: 1 })], { copy: false })[0].setIsel({}, 9);
+    expect([...a.values]).toEqual([0, 2, 9, 0, 5, 9]);
+  });
+
   test('the attrs of a result are its own', () => {
     const a = grid();
     const ds = new xb.Dataset({ a }, { attrs: { title: 't' } });
@@ -237,6 +259,32 @@ describe('writing into a selection', () => {
 
   test('a broadcast view is refused', () => {
     expect(() => grid().expandDims({ n: 2 }).setIsel({ x: 0 }, 1)).toThrow(/copy\(\)/);
+    expect(() => grid().expandDims({ n: 2 }).setIsel({ n: 0 }, 1)).toThrow(/copy\(\)/);
+  });
+
+  test('two variables of a Dataset can trade values', () => {
+    const ds = new xb.Dataset({ a: grid(), b: grid().neg() });
+    ds.setIsel({}, ds.rename({ a: 'b', b: 'a' }));
+    expect([ds.get('a').values[0], ds.get('b').values[0]]).toEqual([-1, 1]);
+  });
+
+  test('values that a cast would wrap or reinterpret are refused', () => {
+    const line = (values, dtype) => new xb.DataArray(values, { dims: 'x', dtype });
+    const [bytes, times] = [line([1, 2], 'int8'), line(['2001-01-01', '2001-01-02'], 'datetime')];
+    expect(() => bytes.setIsel({}, [128, 0])).toThrow(/the value 128 into int8/);
+    expect(() => bytes.setIsel({}, [0, -Infinity])).toThrow(/-Infinity/);
+    expect(() => line([1, 2]).setIsel({}, times)).toThrow(/datetime into float64/);
+    expect(() => line([1]).setIsel({}, [{ re: 1, im: 2 }])).toThrow(/complex128 into float64/);
+    expect(() => times.setIsel({}, line([5, 6]))).toThrow(/float64 into datetime/);
+    expect(() => times.setIsel({}, 5)).toThrow(xb.XbatchError);
+    expect(times.setIsel({ x: 0 }, NaN).toList()[0]).toBeNull();
+    expect(bytes.setIsel({}, [127.9, -128]).toList()).toEqual([127, -128]);
+  });
+
+  test('the levels of a stacked dim must match too', () => {
+    const flat = grid().stack({ s: ['y', 'x'] });
+    const reversed = flat.isel({ s: xb.slice(null, null, -1) });
+    expect(() => flat.setIsel({}, reversed)).toThrow(/The selection has '[xy]' labels/);
   });
 });
 

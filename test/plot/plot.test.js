@@ -304,3 +304,20 @@ test.each([
 ])('bad input is refused: %s', (attempt, message) => {
   expect(attempt).toThrow(message);
 });
+
+test('values that differ only by rounding are drawn as one value', () => {
+  const [noisy, flat] = [0.1 + 0.2, 0.3].map((value) => new xb.DataArray([0.3, value]));
+  for (const kind of ['line', 'hist'])
+    expect(textsOf(plot(noisy, { kind }))).toEqual(textsOf(plot(flat, { kind })));
+});
+
+test('lines share an axis only if their numbers mean the same', () => {
+  const along = (calendar) => {
+    const time = xb.dateRange({ start: '2001-01-01', periods: 2, calendar });
+    return new xb.DataArray([1, 2], { dims: 'time', coords: { time } });
+  };
+  const usual = along('standard');
+  expect(plot([usual, along('proleptic_gregorian')]).svg).toBe(plot([usual, usual]).svg);
+  expect(() => plot([usual, along('noleap')])).toThrow(/cannot share an axis/);
+  expect(() => plot([usual, usual.coords.time])).toThrow(/hold numbers and datetime/);
+});

@@ -12,16 +12,19 @@ import { ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import {
   Labeled,
+  REDUCTIONS,
+  REDUCTION_OPTIONS,
   checkNames,
   defineMethods,
   dimEntries,
   isDataArray,
+  leavesOut,
   mapEach,
   unknownName,
 } from '../../labeled/index.js';
-import type { ByName, KeepAttrs, Like, Variable } from '../../labeled/index.js';
-import { REDUCTIONS, REDUCTION_OPTIONS, byDim, checkFreeNames, leavesOut } from './common.js';
-import type { OptionsOf, Reducer, ReductionName, ReductionOptions } from './common.js';
+import type { ByName, KeepAttrs, Like, ReductionName, Variable } from '../../labeled/index.js';
+import { byDim, checkFreeNames } from './common.js';
+import type { OptionsOf, Reducer, ReductionOptions } from './common.js';
 import { padConstant } from './pad.js';
 import { applyReducer } from './reducer.js';
 

@@ -10,29 +10,28 @@ import {
 import { isLazy, ops, rechunk } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { axisWithout, inSlabs } from '../../nd/analysis/index.js';
-import { asarray, binary, isComplex, isReal, isTime, narrow, positions } from '../../nd/index.js';
+import {
+  asarray,
+  binary,
+  isComplex,
+  isInteger,
+  isReal,
+  isTime,
+  narrow,
+  positions,
+} from '../../nd/index.js';
 import type { DType, NDArray, Range } from '../../nd/index.js';
-import { Variable, dimEntries, isDataArray, unknownName } from '../../labeled/index.js';
-import type { ByName, DataArray, Dims, Labeled } from '../../labeled/index.js';
+import { Variable, dimEntries, isDataArray, labelAt, unknownName } from '../../labeled/index.js';
+import type {
+  ByName,
+  DataArray,
+  Dims,
+  Labeled,
+  REDUCTION_OPTIONS,
+  ReductionName,
+} from '../../labeled/index.js';
 
-/** The options that each reduction takes. */
-export const REDUCTION_OPTIONS = {
-  sum: ['skipna', 'minCount', 'keepAttrs'],
-  prod: ['skipna', 'minCount', 'keepAttrs'],
-  mean: ['skipna', 'keepAttrs'],
-  median: ['skipna', 'keepAttrs'],
-  std: ['skipna', 'ddof', 'keepAttrs'],
-  var: ['skipna', 'ddof', 'keepAttrs'],
-  min: ['skipna', 'keepAttrs'],
-  max: ['skipna', 'keepAttrs'],
-  count: ['keepAttrs'],
-  any: ['keepAttrs'],
-  all: ['keepAttrs'],
-} as const;
-export type ReductionName = keyof typeof REDUCTION_OPTIONS;
-export const REDUCTIONS = Object.keys(REDUCTION_OPTIONS) as ReductionName[];
-
-interface AllOptions {
+export interface ReductionOptions {
   /** Leave out missing values. True by default. */
   skipna?: boolean;
   /** Give NaN where fewer values than this are present. */
@@ -45,20 +44,12 @@ interface AllOptions {
 
 /** The options of the reduction `K`. */
 export type OptionsOf<K extends ReductionName> = Pick<
-  AllOptions,
+  ReductionOptions,
   (typeof REDUCTION_OPTIONS)[K][number]
 >;
-export type ReductionOptions = AllOptions;
 
 /** A reduction of one's own: it gets the data and the axes to remove. */
 export type Reducer = (values: NDArray, axes: number[]) => NDArray;
-
-/** Whether a reduction of a Dataset leaves out variables of this dtype. */
-export function leavesOut(op: string, dtype: DType): boolean {
-  if (op === 'prod' || op === 'var') return dtype === 'string' || isTime(dtype);
-  if (op === 'sum' || op === 'std') return dtype === 'string' || dtype === 'datetime';
-  return dtype === 'string' && ['mean', 'median', 'quantile'].includes(op);
-}
 
 export function isNumber(dtype: DType): boolean {
   return isReal(dtype) || isComplex(dtype);
@@ -115,10 +106,21 @@ export function variableNamed(self: Labeled, name: string, caller: string): Vari
   throw unknownName('coordinate', name, known, caller);
 }
 
-/** `labels` as float64. Times count ticks from the first of `origin`, which keeps them exact enough. */
+/** Whether these are integers from which float64 would take digits, such as nanoseconds since 1970. */
+function areWide(labels: NDArray): boolean {
+  return isInteger(labels.dtype) && labels.size > 0 && typeof labelAt(labels, 0) === 'bigint';
+}
+
+/** `labels` as float64. Times and wide integers count from the first of `origin`, which keeps them exact enough. */
 export function asNumbers(labels: NDArray, name: string, origin = labels): NDArray<'float64'> {
-  if (isTime(labels.dtype) && origin.size > 0)
-    return asarray(binary('sub', labels, narrow(origin, 0, 0, 1)), 'float64').reshape(labels.shape);
+  const since = (from: NDArray, first: NDArray): NDArray<'float64'> =>
+    asarray(binary('sub', from, narrow(first, 0, 0, 1)), 'float64').reshape(labels.shape);
+  if (isTime(labels.dtype) && origin.size > 0) return since(labels, origin);
+  if (isReal(labels.dtype) && areWide(origin)) {
+    // Differences of uint64 come out right as int64, negative ones too.
+    const dtype = isInteger(labels.dtype) ? 'int64' : 'float64';
+    return since(asarray(labels, dtype), asarray(origin, dtype));
+  }
   if (isReal(labels.dtype) || isTime(labels.dtype)) return asarray(labels, 'float64');
   throw new DTypeError(`'${name}' must hold real numbers or times, but it holds ${labels.dtype}`);
 }

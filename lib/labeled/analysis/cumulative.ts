@@ -2,9 +2,16 @@ import { checkFlag, checkOptions } from '../../base/index.js';
 import { defineOperation, mapAlong } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { cumulative } from '../../nd/analysis/index.js';
-import { Labeled, axesOf, checkDims, defineMethods, isDataArray } from '../../labeled/index.js';
+import {
+  Labeled,
+  REDUCTION_OPTIONS,
+  axesOf,
+  checkDims,
+  defineMethods,
+  isDataArray,
+  leavesOut,
+} from '../../labeled/index.js';
 import type { Dims, Like } from '../../labeled/index.js';
-import { REDUCTION_OPTIONS, leavesOut } from './common.js';
 import type { OptionsOf } from './common.js';
 
 declare module '../labeled.js' {

@@ -10,24 +10,15 @@ import {
 import { defineOperation, mapAlong, mapOverlap } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { fillGaps } from '../../nd/analysis/index.js';
-import {
-  asarray,
-  hasMissing,
-  isComplex,
-  isFloat,
-  isTime,
-  narrow,
-  positions,
-  where,
-} from '../../nd/index.js';
+import { asarray, hasMissing, isTime, positions, where } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
 import { nanosPerTick, parseDuration } from '../../time/index.js';
 import type { Timedelta } from '../../time/index.js';
 import {
   Labeled,
-  allTrue,
   checkDim,
   defineMethods,
+  inOrder,
   showLabels,
   showSizes,
 } from '../../labeled/index.js';
@@ -54,7 +45,7 @@ declare module '../labeled.js' {
     ffill(dim: string, options?: GapOptions): this;
     /** Fills each missing value with the next one after it along `dim`. */
     bfill(dim: string, options?: GapOptions): this;
-    /** Fills the gaps between numbers along `dim` by interpolation. The ends stay missing. */
+    /** Fills the gaps between numbers or times along `dim` by interpolation. The ends stay missing. */
     interpolateNa(dim: string, options?: InterpolateNaOptions): this;
   }
 }
@@ -97,6 +88,12 @@ interface BridgeParams {
   readonly maxGap?: number;
 }
 
+function blend(low: NDArray, high: NDArray, share: NDArray): NDArray {
+  if (!isTime(low.dtype)) return low.mul(share.neg().add(1)).add(high.mul(share));
+  const span = high.sub(low);
+  return low.add(span.astype('float64').mul(share).rint().astype(span.type));
+}
+
 const bridged = defineOperation<BridgeParams>(
   'interpolateNa',
   ([values, places], { axis, method, limit, maxGap }) => {
@@ -107,9 +104,7 @@ const bridged = defineOperation<BridgeParams>(
     const span = end.sub(start);
     const share = places.sub(start).div(span);
     const between =
-      method === 'nearest'
-        ? where(share.gt(0.5), high, low)
-        : low.mul(share.neg().add(1)).add(high.mul(share));
+      method === 'nearest' ? where(share.gt(0.5), high, low) : blend(low, high, share);
     return where(missing.and(span.le(maxGap ?? Infinity)), asarray(between, values.type), values);
   },
 );
@@ -129,11 +124,8 @@ function labelsAlong(self: Labeled, dim: string, useCoordinate: boolean | string
 /** Labels that only rise or only fall, as rising numbers. */
 function risingPlaces(labels: NDArray, dim: string): NDArray {
   const places = asNumbers(labels, dim);
-  const [earlier, later] = [0, 1].map((start) =>
-    narrow(places, 0, start, Math.max(0, places.size - 1)),
-  );
-  if (allTrue(earlier.lt(later))) return places;
-  if (allTrue(earlier.gt(later))) return places.neg();
+  if (inOrder(places, 'lt')) return places;
+  if (inOrder(places, 'gt')) return places.neg();
   throw new ArgumentError(
     `interpolateNa needs labels that only rise or only fall along '${dim}', got ${showLabels(labels)}`,
   );
@@ -168,7 +160,7 @@ function interpolateNa(self: Labeled, dim: string, options?: InterpolateNaOption
     maxGap: gapLimit(given.maxGap, labels),
   };
   return self.mapData((variable) => {
-    if (!variable.dims.includes(dim) || !(isFloat(variable.dtype) || isComplex(variable.dtype)))
+    if (!variable.dims.includes(dim) || !hasMissing(variable.dtype) || variable.dtype === 'string')
       return variable;
     const axis = variable.axisOf(dim);
     const inputs = [variable.data, alongAxis(places, axis, variable.ndim)];

@@ -13,10 +13,10 @@ import { concat as join, flatNonzero, full, positions, putPoints, take } from '.
 import type { NDArray } from '../../nd/index.js';
 import {
   Labeled,
+  Locator,
   Variable,
   concat,
   coordsWithout,
-  indexFor,
   isDataArray,
   mapEach,
   picker,
@@ -146,7 +146,9 @@ function placesIn(other: Labeled, { groupers }: Grouping, caller: string): NDArr
         `${caller}: the operand has ${other.sizes[name]} unlabeled values along '${name}' for ${labels.size} groups`,
       );
     }
-    const found = index ? indexFor(index).find(labels.loaded(caller)) : positions(labels.size);
+    const found = index
+      ? new Locator(index, name).each(labels.loaded(caller), {})
+      : positions(labels.size);
     return take(found, 0, codes.loaded(caller), { fill: -1 });
   });
 }

@@ -16,11 +16,11 @@ import {
   checkDims,
   filterEach,
   isDataArray,
+  leavesOut,
   mapEach,
   unionShape,
 } from '../../labeled/index.js';
 import type { Dims, Labeled } from '../../labeled/index.js';
-import { leavesOut } from './common.js';
 import { reduceGroups } from './group-blocks.js';
 import type { GroupStatistic } from './group-blocks.js';
 import type { Grouping } from './grouping.js';

@@ -3,7 +3,6 @@ import {
   checkChoice,
   checkFlag,
   checkFunction,
-  checkNumber,
   checkOptions,
   expected,
   product,
@@ -13,15 +12,19 @@ import {
 } from '../../base/index.js';
 import { ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
-import { BINARY_OPS, QUANTILE_METHODS, isTypedArray } from '../../nd/index.js';
-import type { BinaryOp, NDArray } from '../../nd/index.js';
+import { BINARY_OPS, QUANTILE_METHODS } from '../../nd/index.js';
+import type { BinaryOp } from '../../nd/index.js';
 import {
   Labeled,
+  Locator,
+  REDUCTIONS,
+  REDUCTION_OPTIONS,
   Variable,
   axesOf,
+  checkQuantiles,
   defineMethods,
-  indexFor,
   isDataArray,
+  leavesOut,
   showLabels,
   toData,
 } from '../../labeled/index.js';
@@ -34,10 +37,10 @@ import type {
   Like,
   QuantileOptions,
   RankOptions,
+  ReductionName,
   ValueInput,
 } from '../../labeled/index.js';
-import { REDUCTIONS, REDUCTION_OPTIONS, leavesOut } from './common.js';
-import type { OptionsOf, Reducer, ReductionName, ReductionOptions } from './common.js';
+import type { OptionsOf, Reducer, ReductionOptions } from './common.js';
 import { accumulate } from './cumulative.js';
 import {
   joinGroups,
@@ -52,8 +55,6 @@ import type { GroupKey, GroupbyBinsOptions, Grouper } from './groupers.js';
 import { Grouping } from './grouping.js';
 import type { GroupLabel } from './grouping.js';
 import { reduceWith } from './reducer.js';
-
-export type { Grouper } from './groupers.js';
 
 declare module '../labeled.js' {
   interface Labeled {
@@ -112,15 +113,9 @@ export class GroupBy<T extends Labeled = Labeled> {
   /** The group with this label. */
   get(label: ValueInput | readonly ValueInput[]): T {
     const wanted = Array.isArray(label) ? label : [label];
-    const places = this.groupers.map(({ labels }, i) => {
-      const known = labels.loaded('get');
-      const key = toData(
-        [wanted[i] ?? null],
-        known.dtype === 'datetime' || known.dtype === 'timedelta' ? known.type : undefined,
-      );
-      return indexFor(known)
-        .find(key as NDArray)
-        .item() as number;
+    const places = this.groupers.map(({ name, labels }, i) => {
+      const locator = new Locator(labels.loaded('get'), name);
+      return locator.each(locator.asLabels([wanted[i] ?? null]), {}).item() as number;
     });
     const found = wanted.length === places.length && !places.includes(-1);
     const group = found ? this.grouping.numberAt(ravel(places, this.grouping.result.shape)) : -1;
@@ -165,17 +160,14 @@ export class GroupBy<T extends Labeled = Labeled> {
     const given = checkOptions(options, ['method', 'skipna', 'keepAttrs'], 'quantile');
     const over = groupedDimsFirst(this.obj, this.grouping, dims, 'quantile');
     if (!over) return onlyMembers(this.obj, this.grouping).quantile(q, dims, options);
-    const scalar = !Array.isArray(q) && !isTypedArray(q);
-    const shares = Array.from(scalar ? [q] : (q as ArrayLike<unknown>), (share) =>
-      checkNumber(share, 'q', 0, 1),
-    );
+    const { shares, listed } = checkQuantiles(q);
     const method = checkChoice(given.method ?? 'linear', QUANTILE_METHODS, 'method');
     return reduceByGroup(this.obj, this.grouping, over, {
       ...given,
       op: 'quantile',
       q: shares,
       method,
-      scalar,
+      scalar: !listed,
     }) as Like<T>;
   }
 

@@ -26,9 +26,9 @@ import type { NDArray } from '../../nd/index.js';
 import {
   Variable,
   alignAll,
-  allTrue,
   checkDim,
   filterEach,
+  inOrder,
   isDataArray,
   showElement,
   toData,
@@ -95,18 +95,13 @@ function valuesOf(name: string, variable: Variable): NDArray {
   return variable.loaded(`Grouping by '${name}'`);
 }
 
-function rises(labels: NDArray, op: 'lt' | 'gt' = 'lt'): boolean {
-  const [earlier, later] = [0, 1].map((start) => narrow(labels, 0, start, labels.size - 1));
-  return allTrue(binary(op, earlier, later));
-}
-
 /** Groups equal values. Labels ascend, but a dim's own descending labels stay as they are. */
 export function uniqueGrouper(self: Labeled, key: GroupKey): Grouper {
   const [name, variable] = resolveKey(self, key);
   const values = valuesOf(name, variable);
   const isOwnDim = variable.ndim === 1 && variable.dims[0] === name;
   const { codes, labels } =
-    isOwnDim && values.size > 1 && rises(values, 'gt')
+    isOwnDim && values.size > 1 && inOrder(values, 'gt')
       ? { codes: asarray(positions(values.size), 'int32'), labels: values }
       : factorize(values);
   if (labels.size === 0)
@@ -177,7 +172,7 @@ function cutNumbers(
 
 function cutTimes(values: NDArray, bins: DataInput, right: boolean, closed: boolean): Cut {
   const edges = typeof bins === 'number' ? undefined : (toData(bins, values.type) as NDArray);
-  if (edges?.ndim !== 1 || edges.size < 2 || !rises(edges))
+  if (edges?.ndim !== 1 || edges.size < 2 || !inOrder(edges, 'lt'))
     throw expected('two or more increasing times', 'bins', bins);
   let above: NDArray = searchSorted(edges, values, right ? 'left' : 'right');
   if (closed) above = where(binary('eq', values, narrow(edges, 0, 0, 1)), 1, above);

@@ -14,12 +14,12 @@ import {
   where,
 } from '../../nd/index.js';
 import type { NDArray } from '../../nd/index.js';
-import { Variable, checkNames, toValue, unionShape } from '../../labeled/index.js';
-import type { Labeled, Shaped, Value, Variables } from '../../labeled/index.js';
+import { Variable, checkNames, labelAt, unionShape } from '../../labeled/index.js';
+import type { Label, Labeled, Shaped, Variables } from '../../labeled/index.js';
 import type { Grouper } from './groupers.js';
 
 /** A group's label; a list of them when grouping by several things. */
-export type GroupLabel = Value | Value[];
+export type GroupLabel = Label | Label[];
 
 /** One code for each combination of the groupers' codes, counted in C order. */
 function combineCodes(groupers: readonly Grouper[], dims: readonly string[]): NDArray {
@@ -90,7 +90,7 @@ export class Grouping implements Shaped {
   labelOf(group: number): GroupLabel {
     const places = unravel(this.occupied.get(group) as number, this.result.shape);
     const labels = this.groupers.map(({ labels }, i) =>
-      toValue(labels.loaded('groupby').get(places[i]), labels.type),
+      labelAt(labels.loaded('groupby'), places[i]),
     );
     return labels.length === 1 ? labels[0] : labels;
   }

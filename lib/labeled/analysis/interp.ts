@@ -23,6 +23,7 @@ import {
   mapEach,
   toOperand,
   unionShape,
+  unshared,
 } from '../../labeled/index.js';
 import type { ByName, DataArray, DataInput, Like, Variables } from '../../labeled/index.js';
 import { asType, variableNamed } from './common.js';
@@ -163,7 +164,7 @@ function interpolateNumbers(
   const work = ([slab]: NDArray[]): NDArray =>
     (last = interpolateWhole(variable.withData(slab), targets, settings)).data as NDArray;
   const result = inSlabs([data], whole, work, (axis) => last.dims.indexOf(dims[axis]));
-  return last.withData(result);
+  return unshared(last.withData(result), variable);
 }
 
 /** Times as distances from one of them, which float64 holds far better than the times. */
@@ -177,7 +178,8 @@ function interpolateTimes(
   const result = interpolateNumbers(
     variable.withData(asType(distances, 'float64')),
     targets,
-    settings,
+    // A number is no time, so times are missing beyond the old labels.
+    settings.fillValue === 'extrapolate' ? settings : { ...settings, fillValue: NaN },
   );
   return result.withData(
     ops.binary('add', origin, asType(ops.unary('rint', result.data), distances.type)),

@@ -1,4 +1,5 @@
 import {
+  DTypeError,
   ShapeError,
   checkChoice,
   checkFlag,
@@ -15,6 +16,7 @@ import {
   broadcastTo,
   isComplexValue,
   isInteger,
+  promoteTypes,
   promoteWithScalar,
   scalar,
 } from '../../nd/index.js';
@@ -26,9 +28,10 @@ import {
   isDataArray,
   toScalar,
   unknownName,
+  unshared,
 } from '../../labeled/index.js';
 import type { ByName, Like, ValueInput, Variable } from '../../labeled/index.js';
-import { alongAxis, asType } from './common.js';
+import { alongAxis, asType, isNumber } from './common.js';
 
 const COPYING = ['edge', 'reflect', 'symmetric', 'wrap'] as const;
 const STATISTICS = { maximum: 'max', minimum: 'min', mean: 'mean', median: 'median' } as const;
@@ -129,7 +132,10 @@ function statisticOf(
 
 function ramp(edge: Data, axis: number, width: number, end: unknown): Data {
   if (typeof end !== 'number') throw expected('a number', 'endValues', end);
-  const step = ops.binary('div', ops.binary('sub', asType(edge, 'float64'), end), width);
+  if (!isNumber(edge.dtype))
+    throw new DTypeError(`Mode 'linearRamp' does not apply to ${edge.dtype}`);
+  const exact = asType(edge, promoteTypes(edge.type, 'float64'));
+  const step = ops.binary('div', ops.binary('sub', exact, end), width);
   const values = ops.binary(
     'add',
     ops.binary('mul', step, alongAxis(arange(width - 1, -1, -1), axis, edge.ndim)),
@@ -195,9 +201,9 @@ function padVariable(
       data = ops.concat([...head, data, ...tail], axis);
     }
   });
-  return data === variable.data
-    ? variable
-    : variable.withResult(data, variable.dims, true).with({ level: variable.level });
+  if (!variable.hasAny([...widths.keys()])) return variable;
+  if (data === variable.data) return unshared(variable, variable);
+  return variable.withResult(data, variable.dims, true).with({ level: variable.level });
 }
 
 /** The option that `mode` reads, after refusing those that it does not. */

@@ -4,6 +4,7 @@ import {
   checkInteger,
   checkOptions,
   expected,
+  product,
 } from '../../base/index.js';
 import { defineOperation, mapOverlap, ops } from '../../lazy/index.js';
 import { ROLLING_OPS, rolling, windowLead } from '../../nd/analysis/index.js';
@@ -18,19 +19,20 @@ import {
   dimEntries,
   fillFor,
   isDataArray,
+  labelAt,
+  leavesOut,
   selectKeys,
-  toValue,
 } from '../../labeled/index.js';
 import type {
   ByName,
   Dims,
   FillValue,
   KeepAttrs,
+  Label,
   Like,
-  Value,
   ValueInput,
 } from '../../labeled/index.js';
-import { variableNamed, byDim, checkFreeNames, leavesOut, run } from './common.js';
+import { byDim, checkFreeNames, run, variableNamed } from './common.js';
 import type { Reducer } from './common.js';
 import { padConstant } from './pad.js';
 import { applyReducer } from './reducer.js';
@@ -83,6 +85,11 @@ const moving = defineOperation<Params>('rolling', ([block], { op, axes, sizes, o
 function reachOf({ size, center }: Window): [number, number] {
   const before = windowLead(size, center);
   return [before, size - 1 - before];
+}
+
+/** A window that covers the same elements of a dim of `length`, without far more padding. */
+function clipped(window: Window, length: number): Window {
+  return { ...window, size: Math.min(window.size, 2 * length + 1) };
 }
 
 type RollingMethods<T extends Labeled> = {
@@ -184,7 +191,7 @@ export class Rolling<T extends Labeled = Labeled> {
   }
 
   /** Yields the label and the window of each element of one rolled dim. A short window is all missing. */
-  *[Symbol.iterator](): Generator<[label: Value, window: Like<T>]> {
+  *[Symbol.iterator](): Generator<[label: Label, window: Like<T>]> {
     const { obj, windows } = this;
     if (windows.length > 1)
       throw new ArgumentError('Only windows along one dim can be iterated; use construct');
@@ -204,7 +211,7 @@ export class Rolling<T extends Labeled = Labeled> {
           );
         },
       );
-      yield [toValue(labels.get(i), labels.type), window as Labeled as Like<T>];
+      yield [labelAt(labels, i), window as Labeled as Like<T>];
     }
   }
 
@@ -243,9 +250,14 @@ export class Rolling<T extends Labeled = Labeled> {
   }
 
   private measure(op: RollingOp, variable: Variable, ddof?: number): Variable['data'] {
-    const own = this.windows.filter(({ dim }) => variable.dims.includes(dim));
-    const axes = own.map(({ dim }) => variable.axisOf(dim));
-    const options = { center: own.map(({ center }) => center), minPeriods: this.minPeriods, ddof };
+    const given = this.windows.filter(({ dim }) => variable.dims.includes(dim));
+    const axes = given.map(({ dim }) => variable.axisOf(dim));
+    // A position counts from the start of the window, so there the whole length matters.
+    const own = op.startsWith('arg')
+      ? given
+      : given.map((window, i) => clipped(window, variable.shape[axes[i]]));
+    const minPeriods = this.minPeriods ?? product(given.map(({ size }) => size));
+    const options = { center: own.map(({ center }) => center), minPeriods, ddof };
     const halo = Object.fromEntries(own.map((window, i) => [axes[i], reachOf(window)]));
     return mapOverlap(
       moving,

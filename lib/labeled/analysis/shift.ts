@@ -14,6 +14,7 @@ import {
   defineMethods,
   dimEntries,
   fillFor,
+  unshared,
 } from '../../labeled/index.js';
 import type { ByName, FillValue, Like, ValueInput, Variable } from '../../labeled/index.js';
 import { inChunksOf, run } from './common.js';
@@ -86,7 +87,8 @@ function mover(
     for (const [dim, count] of entries) {
       if (variable.dims.includes(dim)) data = move(data, variable.dims.indexOf(dim), count);
     }
-    return data === variable.data ? variable : variable.withData(inChunksOf(data, variable.data));
+    if (!variable.hasAny(Object.keys(shifts))) return variable;
+    return unshared(variable.withData(inChunksOf(data, variable.data)), variable);
   };
 }
 

@@ -1,4 +1,4 @@
-import { ArgumentError, checkFlag, checkNumber, checkOptions, product } from '../../base/index.js';
+import { ArgumentError, checkFlag, checkOptions, product } from '../../base/index.js';
 import { defineOperation, mapAlong, mapElements, ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { cumulative, sumProduct } from '../../nd/analysis/index.js';
@@ -9,6 +9,7 @@ import {
   Variable,
   alignAll,
   checkDims,
+  checkQuantiles,
   coordsWithout,
   defineMethods,
   isDataArray,
@@ -48,6 +49,14 @@ function rounded(result: Data, values: Data, weights: Data): Data {
   const { dtype } = nd.promoteTypes(values.type, weights.type);
   return dtype === 'float32' || dtype === 'complex64' ? asType(result, dtype) : result;
 }
+
+/** Bools and small integers add up in 64 bits, as they do in `sum`. */
+const weightedSum: Statistic = (values, weights, axes, skipna) => {
+  const { dtype } = nd.promoteTypes(values.type, weights.type);
+  const wide = nd.kindOf(dtype) === 'uint' ? 'uint64' : 'int64';
+  const isWhole = dtype === 'bool' || nd.isInteger(dtype);
+  return sumOfProducts(values, isWhole ? asType(weights, wide) : weights, axes, skipna);
+};
 
 function squares(values: Data, weights: Data, axes: number[]): Data {
   return ops.unary('square', deviations(values, weights, axes));
@@ -100,7 +109,7 @@ const quantiles = defineOperation<{ q: number[]; axes: number[]; skipna: boolean
   },
 );
 
-/** An object with weights. Make one with `weighted`. Sums run in float64. */
+/** An object with weights. Make one with `weighted`. Floats add up in float64. */
 export class Weighted<T extends Labeled = Labeled> {
   readonly weights: DataArray;
 
@@ -113,7 +122,7 @@ export class Weighted<T extends Labeled = Labeled> {
 
   /** The sum of the values times their weights over `dims`, all of them by default. */
   sum(dims?: Dims, options?: Options): Like<T> {
-    return this.apply('sum', dims, options, sumOfProducts);
+    return this.apply('sum', dims, options, weightedSum);
   }
 
   /** The weighted mean. NaN where the weights of the values that are present add up to 0. */
@@ -152,10 +161,7 @@ export class Weighted<T extends Labeled = Labeled> {
 
   /** Weighted linear quantiles from 0 to 1. Several of them add a first dim, 'quantile'. */
   quantile(q: number | ArrayLike<number>, dims?: Dims, options?: Options): Like<T> {
-    const listed = Array.isArray(q) || nd.isTypedArray(q);
-    const shares = Array.from(listed ? (q as ArrayLike<unknown>) : [q], (share) =>
-      checkNumber(share, 'q', 0, 1),
-    );
+    const { shares, listed } = checkQuantiles(q);
     if (shares.length === 0) throw new ArgumentError('quantile needs at least one q');
     const lead = listed ? ['quantile'] : [];
     const statistic: Statistic = (values, weights, over, skipna) => {
