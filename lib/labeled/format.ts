@@ -11,7 +11,7 @@ import { showSizes } from './dims.js';
 import { showElement } from './elements.js';
 import { Labeled, isDataArray, isIndex, levelsOf } from './labeled.js';
 import { defineMethods } from './methods.js';
-import type { Variable, Variables } from './variable.js';
+import type { Variables } from './variable.js';
 
 declare module './labeled.js' {
   interface Labeled {

@@ -1,5 +1,6 @@
 import {
   IndexError,
+  NameError,
   ShapeError,
   checkChoice,
   checkFlag,
@@ -164,6 +165,18 @@ export function indexerCoords(
   return coords ?? NO_VARIABLES;
 }
 
+/** Refuses an indexer whose dim would have a scalar as the coordinate of its name. */
+function checkNewDims(keys: Keys, coords: Variables): void {
+  for (const [target, key] of keys) {
+    const dim =
+      key instanceof Variable ? key.dims.find((own) => coords.get(own)?.ndim === 0) : undefined;
+    if (dim !== undefined)
+      throw new NameError(
+        `The indexer for '${target}' lies along '${dim}', which is a scalar coordinate; rename its dim`,
+      );
+  }
+}
+
 /** Selects by checked keys. `extra` are coordinates to add where their names are free. */
 export function selectKeys<T extends Labeled>(
   self: T,
@@ -179,6 +192,7 @@ export function selectKeys<T extends Labeled>(
   for (const [name, coord] of extra) {
     if (!self.coordVariables.has(name) && !self.dataVariables.has(name)) coords.set(name, coord);
   }
+  checkNewDims(keys, coords);
   if (isDataArray(self))
     return self.withVariable(applyKeys(self.variable, keys), coords) as Labeled as T;
   const data = mapEach(self.dataVariables, (variable) => applyKeys(variable, keys));

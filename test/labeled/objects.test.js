@@ -398,3 +398,9 @@ describe('bad input', () => {
     expect(call).toThrow(message);
   });
 });
+
+test('an indexer cannot bring a dim that has the name of a scalar coordinate', () => {
+  const indexers = { x: 0, y: new xb.DataArray([1, 0], { dims: 'x' }) };
+  expect(() => grid().isel(indexers)).toThrow(/'x', which is a scalar coordinate/);
+  expect(grid().isel(indexers, { drop: true }).toList()).toEqual([4, 1]);
+});
