@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers';
 import {
   ArgumentError,
   DTypeError,
@@ -81,13 +82,15 @@ class Program {
     const { runAsync } = addon();
     if (resizable || !runAsync) {
       this.run();
-      return new Promise((resolve) => setImmediate(resolve));
+    } else {
+      try {
+        await runAsync(this.words, this.length, this.buffers);
+      } catch (thrown) {
+        throw translate(thrown);
+      }
     }
-    try {
-      await runAsync(this.words, this.length, this.buffers);
-    } catch (thrown) {
-      throw translate(thrown);
-    }
+    // Node delivers up to 1,000 results in a row, so a slow consumer would shut out timers and I/O.
+    await new Promise((resolve) => setImmediate(resolve));
   }
 
   private push(word: number): void {

@@ -4,8 +4,10 @@
 #include <memory>
 #include <new>
 
+#include "binding/background.h"
 #include "binding/pin.h"
 #include "binding/registry.h"
+#include "runtime/pool.h"
 
 namespace xb {
 namespace {
@@ -65,6 +67,7 @@ std::vector<Work> prepare(const Napi::CallbackInfo& info,
 }
 
 double run_all(const std::vector<Work>& calls) {
+  const Caller caller;
   double result = 0;
   for (const Work& call : calls) result = call.run();
   return result;
@@ -103,33 +106,32 @@ Napi::Value throwing_to_js(Napi::Env env, Body body) {
   }
 }
 
-struct BackgroundRun {
-  std::vector<std::shared_ptr<void>> pins;
-  std::vector<Work> calls;
-  napi_deferred deferred = nullptr;
-  napi_async_work handle = nullptr;
-  double result = 0;
-  std::exception_ptr failure;
+class ProgramRun : public BackgroundTask {
+ public:
+  explicit ProgramRun(const Napi::CallbackInfo& info) : calls_(prepare(info, &pins_)) {}
 
-  static void execute(napi_env, void* data) {
-    auto* run = static_cast<BackgroundRun*>(data);
+  void run() noexcept override {
     try {
-      run->result = run_all(run->calls);
+      result_ = run_all(calls_);
     } catch (...) {
-      run->failure = std::current_exception();
+      failure_ = std::current_exception();
     }
   }
 
-  static void complete(napi_env env, napi_status, void* data) {
-    const std::unique_ptr<BackgroundRun> run(static_cast<BackgroundRun*>(data));
+  void settle(napi_env env, napi_deferred promise) noexcept override {
     napi_value result;
-    if (run->failure) {
-      napi_reject_deferred(env, run->deferred, to_js_error(env, run->failure));
-    } else if (napi_create_double(env, run->result, &result) == napi_ok) {
-      napi_resolve_deferred(env, run->deferred, result);
+    if (failure_) {
+      napi_reject_deferred(env, promise, to_js_error(env, failure_));
+    } else if (napi_create_double(env, result_, &result) == napi_ok) {
+      napi_resolve_deferred(env, promise, result);
     }
-    napi_delete_async_work(env, run->handle);
   }
+
+ private:
+  std::vector<std::shared_ptr<void>> pins_;
+  const std::vector<Work> calls_;
+  double result_ = 0;
+  std::exception_ptr failure_;
 };
 
 }  // namespace
@@ -143,17 +145,7 @@ Napi::Value run_program(const Napi::CallbackInfo& info) {
 Napi::Value run_program_async(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   return throwing_to_js(env, [&] {
-    auto run = std::make_unique<BackgroundRun>();
-    run->calls = prepare(info, &run->pins);
-    napi_value promise;
-    require(napi_create_promise(env, &run->deferred, &promise) == napi_ok &&
-                napi_create_async_work(env, nullptr, Napi::String::New(env, "xbatch"),
-                                       BackgroundRun::execute, BackgroundRun::complete, run.get(),
-                                       &run->handle) == napi_ok &&
-                napi_queue_async_work(env, run->handle) == napi_ok,
-            ErrorKind::kMemory, "Could not start background work");
-    run.release();
-    return Napi::Value(env, promise);
+    return Napi::Value(env, start_in_background(env, std::make_unique<ProgramRun>(info)));
   });
 }
 

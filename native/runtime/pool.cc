@@ -26,9 +26,10 @@ struct Job {
   std::atomic<bool> failed{false};
   std::exception_ptr failure{};
 
-  void work() {
+  template <class Condition>
+  void work_while(Condition may_go_on) {
     int64_t begin = next.load(std::memory_order_relaxed);
-    while (begin < count) {
+    while (begin < count && may_go_on()) {
       // Long runs of tasks keep threads on separate pages; shorter ones at the end even them out.
       const int64_t end = begin + std::max<int64_t>(1, (count - begin) / (2 * threads));
       if (!next.compare_exchange_weak(begin, end, std::memory_order_relaxed)) continue;
@@ -52,12 +53,8 @@ class Pool {
     if (busy_.exchange(true, std::memory_order_acquire)) return false;
     start_workers(static_cast<int>(job.threads) - 1);
     job_.store(&job);
-    generation_.fetch_add(1);
-    if (sleeping_.load() > 0) {
-      { std::lock_guard<std::mutex> lock(mutex_); }
-      wake_.notify_all();
-    }
-    job.work();
+    announce();
+    job.work_while([] { return true; });
     job_.store(nullptr);
     for (int spins = 0; inside_.load() > 0; spins++) {
       if (spins < 4096) {
@@ -70,7 +67,25 @@ class Pool {
     return true;
   }
 
+  void add_caller() { callers_.fetch_add(1); }
+
+  void remove_caller() {
+    callers_.fetch_sub(1);
+    if (job_.load() != nullptr) announce();
+  }
+
  private:
+  // Whether worker `id`, counted from 1, would have a core to itself.
+  bool has_core(int id) const { return id + std::max(1, callers_.load()) <= threads.load(); }
+
+  void announce() {
+    if (!has_core(1)) return;
+    generation_.fetch_add(1);
+    if (sleeping_.load() == 0) return;
+    { std::lock_guard<std::mutex> lock(mutex_); }
+    wake_.notify_all();
+  }
+
   void start_workers(int wanted) {
     try {
       for (; started_ < wanted; started_++) {
@@ -84,9 +99,9 @@ class Pool {
     }
   }
 
-  void await_change(uint64_t seen, bool spin) {
+  void await_change(int id, uint64_t seen) {
     const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
-    while (spin && std::chrono::steady_clock::now() < deadline) {
+    while (has_core(id) && std::chrono::steady_clock::now() < deadline) {
       for (int i = 0; i < 32; i++) {
         if (generation_.load() != seen) return;
         spin_pause();
@@ -100,12 +115,12 @@ class Pool {
 
   void serve(int id, uint64_t seen) {
     for (;;) {
-      await_change(seen, id < threads.load());
+      await_change(id, seen);
       seen = generation_.load();
       // Entering before reading job_ keeps the caller, and so the job, from leaving meanwhile.
       inside_.fetch_add(1);
       Job* job = job_.load();
-      if (job != nullptr && id < job->threads) job->work();
+      if (job != nullptr && id < job->threads) job->work_while([&] { return has_core(id); });
       inside_.fetch_sub(1);
     }
   }
@@ -113,6 +128,7 @@ class Pool {
   std::atomic<bool> busy_{false};
   std::atomic<Job*> job_{nullptr};
   std::atomic<uint64_t> generation_{0};
+  std::atomic<int> callers_{0};
   std::atomic<int> inside_{0};
   std::atomic<int> sleeping_{0};
   std::mutex mutex_;
@@ -131,6 +147,10 @@ Pool& pool() {
 int thread_count() { return pool().threads.load(); }
 
 void set_thread_count(int count) { pool().threads.store(std::clamp(count, 1, kMaxThreads)); }
+
+Caller::Caller() { pool().add_caller(); }
+
+Caller::~Caller() { pool().remove_caller(); }
 
 void run_tasks(int64_t count, void (*task)(const void*, int64_t), const void* context) {
   if (count > 1 && thread_count() > 1) {

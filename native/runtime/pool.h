@@ -11,6 +11,16 @@ constexpr int kMaxThreads = 1024;
 int thread_count();
 void set_thread_count(int count);
 
+// Counts a thread that runs kernels against thread_count() for as long as it lives. The pool's own
+// threads help only on the cores that such callers leave free.
+class Caller {
+ public:
+  Caller();
+  ~Caller();
+  Caller(const Caller&) = delete;
+  Caller& operator=(const Caller&) = delete;
+};
+
 void run_tasks(int64_t count, void (*task)(const void* context, int64_t index),
                const void* context);
 

@@ -40,6 +40,58 @@ test('workers may be ended in the middle of a call', () => {
   expect(run(script).split('\n')).toEqual([...Array(4).fill('500000,500000'), '500000']);
 });
 
+test('a worker may end with a queue of work, beside work of the main thread', () => {
+  const script = `
+    import { once } from 'node:events';
+    import { Worker } from 'node:worker_threads';
+    const array = nd.ones([300, 1000]);
+    const work = (ending) => \`
+      import { parentPort } from 'node:worker_threads';
+      import * as nd from '\${import.meta.resolve('xbatch/nd')}';
+      const array = nd.ones([300, 1000]);
+      for (let i = 0; i < 20; i++) nd.offThread(() => nd.rank(array, 0));
+      parentPort.postMessage('queued');
+      \${ending}\`;
+    for (const ending of ['', 'process.exit()', 'throw new Error()', 'for (;;);']) {
+      const worker = new Worker(new URL('data:text/javascript,' + encodeURIComponent(work(ending))));
+      const exit = new Promise((resolve) => worker.on('error', () => {}).on('exit', resolve));
+      await once(worker, 'message');
+      const sums = Array.from({ length: 10 }, () => nd.offThread(() => array.sum()));
+      if (ending.startsWith('for')) worker.terminate();
+      console.log(await exit, ...new Set((await Promise.all(sums)).map((sum) => sum.item())));
+    }`;
+  expect(run(script).split('\n')).toEqual(['0 300000', '0 300000', '1 300000', '1 300000']);
+});
+
+test('background work finishes while the number of threads changes', () => {
+  const script = `
+    const sums = [];
+    for (let i = 0; i < 60; i++) {
+      nd.configureRuntime({ threads: [1, 7, 2][i % 3] });
+      sums.push(nd.offThread(() => nd.full([300_000], i).sum()));
+    }
+    console.log((await Promise.all(sums)).map((sum) => sum.item() / 300_000).join());`;
+  expect(run(script)).toBe([...Array(60).keys()].join());
+});
+
+test('the event loop turns between results, even for a consumer that is slower than the work', () => {
+  const script = `
+    let turns = 0;
+    const count = () => (turns++, (pending = setImmediate(count)));
+    let pending = setImmediate(count);
+    const seen = new Set();
+    let next = nd.offThread(() => nd.ones([1000]));
+    for (let i = 0; i < 30; i++) {
+      await next;
+      next = nd.offThread(() => nd.ones([1000]));
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      seen.add(turns);
+    }
+    clearImmediate(pending);
+    console.log(seen.size);`;
+  expect(run(script)).toBe('30');
+});
+
 test('the process may exit while background work runs', () => {
   expect(
     run(
