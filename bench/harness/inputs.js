@@ -1,6 +1,7 @@
 // Seeded float32 inputs, written once so that every contender reads the same bytes.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, mkdirSync, openSync } from 'node:fs';
+import { readSync, renameSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -38,7 +39,13 @@ export function inputFile(spec) {
   return { path, shape: spec.shape };
 }
 
-export function readFloats(path, Type) {
-  const bytes = readFileSync(path);
-  return new Type(bytes.buffer, bytes.byteOffset, bytes.length / Type.BYTES_PER_ELEMENT);
+/** `allocate` gives the typed array for a count of elements. */
+export function readFloats(path, Type, allocate = (length) => new Type(length)) {
+  const file = openSync(path);
+  const values = allocate(fstatSync(file).size / Type.BYTES_PER_ELEMENT);
+  for (let done = 0; done < values.byteLength;) {
+    done += readSync(file, values, done, Math.min(2 ** 30, values.byteLength - done));
+  }
+  closeSync(file);
+  return values;
 }

@@ -11,9 +11,12 @@ let contender;
 const STEPS = {
   async prepare({ workload: wanted, task, inputs, params }) {
     const [workload] = await loadWorkloads([wanted]);
+    // As NumPy holds its inputs in memory of its own, which is on huge pages too.
+    const nd = name === 'xbatch' && !workload.plainArrays && (await import('xbatch/nd'));
+    const allocate = nd ? (length) => nd.empty([length], 'float32').data : undefined;
     const arrays = Object.entries(inputs).map(([key, { path, shape }]) => [
       key,
-      { data: readFloats(path, Float32Array), shape },
+      { data: readFloats(path, Float32Array, allocate), shape },
     ]);
     const given = { ...params, ...Object.fromEntries(arrays) };
     if (name === 'xbatch') contender = await workload.xbatch(await import('xbatch'), given);

@@ -6,6 +6,7 @@ export default [
     title: 'Shuffled epoch of 5×5 stencils, NaN dropped',
     inputs: { fields: { shape: [5, 1200, 1800], land: true } },
     params: { size: 5, batch: 4096 },
+    floor: { copy: 1_443_360 * 5 * 5 * 5 * 4 },
     targets: [
       { peers: ['xarray'], ratio: 20 },
       { peers: ['numpy'], ratio: 4 },

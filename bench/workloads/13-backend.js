@@ -21,6 +21,7 @@ export default Object.entries({ sum: 'sum', transpose: 'assign from a transpose'
     title: `${title} on 4096×4096`,
     inputs: { a: { shape: [4096, 4096] }, b: { shape: [4096, 4096], seed: 2 } },
     params: { op },
+    plainArrays: true,
     tolerance: op === 'sum' ? 1e-3 : 0,
     floor: op === 'sum' ? { read: BYTES } : { copy: op === 'add' ? 1.5 * BYTES : BYTES },
     targets: [{ peers: ['ndarray-ops', 'tfjs', 'numpy-ts'], ratio: 3 }],
