@@ -69,7 +69,7 @@ bool move_transposed(const Block& to, const Block& from, int64_t rows, int64_t c
       Vec<T, N> square[N];
 #pragma GCC unroll 16
       for (int i = 0; i < N; i++) square[i] = read<Vec<T, N>>(in + i * in_step, 0);
-      transpose_square<T, N>(square);
+      interleave<T, N, N>(square, N);
 #pragma GCC unroll 16
       for (int i = 0; i < N; i++) write(out + i * out_step, 0, square[i]);
     }

@@ -105,15 +105,19 @@ class Task {
         first_(first),
         count_(count),
         starts_(count * ndim_) {
-    for (int64_t s = 0; s < count; s++) {
-      const int64_t patch = job.patches.number(first + s);
-      inside_[s] = true;
-      for (int a = 0; a < ndim_; a++) {
-        const int64_t start = axes_[a].start(axes_[a].position(patch)) + slab_.begin[a];
-        starts_[s * ndim_ + a] = start;
-        inside_[s] &= start >= 0 && start + slab_.size[a] <= axes_[a].length;
+    int64_t numbers[kMaxGroup];
+    for (int64_t s = 0; s < count; s++) numbers[s] = job.patches.number(first + s);
+    std::fill_n(inside_, count, true);
+    for (int a = 0, ndim = ndim_; a < ndim; a++) {
+      const WindowAxis axis = axes_[a];
+      const int64_t begin = slab_.begin[a], latest = axis.length - slab_.size[a];
+      int64_t* starts = &starts_[a];
+      for (int64_t s = 0; s < count; s++) {
+        const int64_t start = starts[s * ndim] = axis.start(axis.position(numbers[s])) + begin;
+        inside_[s] &= (start >= 0) & (start <= latest);
       }
     }
+    all_inside_ = std::find(inside_, inside_ + count, false) == inside_ + count;
   }
 
   void run(const Plan& plan) {
@@ -131,7 +135,7 @@ class Task {
                  {raw.data, raw.dtype, raw.stride, 1}, count_, slab_.cells);
     }
     if (plan.rescales) rescale(plan, working);
-    for (int64_t s = 0; s < count_; s++) {
+    for (int64_t s = 0; !all_inside_ && s < count_; s++) {
       if (!inside_[s]) pad(plan.padding, working, s);
     }
     if (plan.in_place) return;
@@ -170,15 +174,36 @@ class Task {
     return tile.at(offset);
   }
 
+  // The usual case: every slab lies inside an array that is whole.
+  void locate_all(const View& array, const Stage& raw, RowCopy* copies) {
+    const int64_t count = count_, ndim = ndim_, item = kItemSize[raw.dtype];
+    if (!located_ || !std::equal(array.strides, array.strides + ndim, located_->strides)) {
+      std::fill_n(offsets_, count, 0);
+      for (int64_t a = 0; a < ndim; a++) {
+        const int64_t stride = array.strides[a], *starts = &starts_[a];
+        for (int64_t s = 0; s < count; s++) offsets_[s] += starts[s * ndim] * stride;
+      }
+      located_ = &array;
+    }
+    char *const to = raw.data, *const from = array.data;
+    const int64_t step = raw.stride * item;
+    for (int64_t s = 0; s < count; s++) copies[s] = {to + s * step, from + offsets_[s] * item};
+  }
+
   void read(const Plan& plan, const Stage& raw) {
+    const GatherVariable& variable = plan.variable;
     RowCopy copies[kMaxGroup];
     int64_t plain = 0;
-    for (int64_t s = 0; s < count_; s++) {
+    if (all_inside_ && variable.cuts.empty() && !plan.rows.empty()) {
+      locate_all(variable.tiles[0], raw, copies);
+      plain = count_;
+    }
+    for (int64_t s = plain; s < count_; s++) {
       const bool listed = inside_[s] && !plan.rows.empty();
-      if (const char* from = listed ? locate(plan.variable, &starts_[s * ndim_]) : nullptr) {
+      if (const char* from = listed ? locate(variable, &starts_[s * ndim_]) : nullptr) {
         copies[plain++] = {raw.at(s), from};
       } else {
-        read_boxes(plan.variable, raw, s);
+        read_boxes(variable, raw, s);
       }
     }
     // The last slab of a window has fewer rows than the others, or else one shorter row.
@@ -274,7 +299,10 @@ class Task {
   const int64_t first_, count_;
   // Of the slab in the array, for each sample and axis.
   const Scratch<int64_t> starts_;
-  bool inside_[kMaxGroup];
+  bool inside_[kMaxGroup], all_inside_;
+  // Where the slabs start in `located_`, and so in any array with its strides.
+  int64_t offsets_[kMaxGroup];
+  const View* located_ = nullptr;
   Boxes boxes_;
 };
 

@@ -27,7 +27,12 @@ struct WindowAxis {
   Beyond beyond;
 
   // Which of the `count` windows a patch has.
-  int64_t position(int64_t patch) const { return count == 1 ? 0 : patch / divisor % count; }
+  int64_t position(int64_t patch) const {
+    if (count == 1) return 0;
+    // The first and the last axis each need only one of the two divisions.
+    if (divisor > 1) patch /= divisor;
+    return patch < count ? patch : patch % count;
+  }
   int64_t start(int64_t position) const { return std::min(first + position * stride, last); }
 
   // The longest run from cell `at` of a window that begins at `start`, ending at `end` or before.

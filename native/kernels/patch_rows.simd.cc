@@ -4,8 +4,8 @@
 namespace xb::XB_TARGET {
 namespace {
 
-// How many rows ahead of the copy to ask for memory. Rows lie too far apart for the CPU to guess.
-constexpr int64_t kRowsAhead = 48;
+// How far ahead of the copy to ask for memory. Rows lie too far apart for the CPU to guess.
+constexpr int64_t kBytesAhead = 8192, kFewestRowsAhead = 16, kMostRowsAhead = 96;
 constexpr int64_t kBlendRowsAhead = 12;
 constexpr int64_t kPrefetchedBytes = 512;
 
@@ -15,9 +15,6 @@ XB_INLINE void move_piece(char* to, const char* from) {
   __builtin_memcpy(&piece, from, N);
   __builtin_memcpy(to, &piece, N);
 }
-
-// Into the second cache level: rows a power of two apart would evict each other from the first.
-XB_INLINE void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
 template <int N>
 XB_INLINE void prefetch_row(const char* row, int64_t bytes) {
@@ -50,7 +47,8 @@ void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, in
     if (bytes < N) return copy_rows<N / 2>(patches, count, offsets, rows, bytes);
   }
   // Looks ahead by whole patches if they are small, and else by rows.
-  const int64_t patches_ahead = (kRowsAhead + rows - 1) / rows, lead = lesser(rows, kRowsAhead);
+  const int64_t ahead = lesser(kMostRowsAhead, greater(kBytesAhead / bytes, kFewestRowsAhead));
+  const int64_t patches_ahead = (ahead + rows - 1) / rows, lead = lesser(rows, ahead);
   for (int64_t p = 0; p < lesser(patches_ahead, count); p++) {
     for (int64_t r = 0; r < lead; r++) prefetch_row<N>(patches[p].from + offsets[r], bytes);
   }

@@ -18,6 +18,8 @@ void permute(const View& out, int64_t first, int64_t length, const std::vector<u
       shift(columns, rows, count, keys[round + 1], static_cast<uint32_t>(width));
     }
   };
+  const double* entries = list ? list->as<double>() : nullptr;
+  const int64_t stride = out.strides[0], entry_stride = list ? list->strides[0] : 0;
   for (int64_t done = 0; done < out.shape[0]; done += kRun) {
     const int64_t count = std::min(kRun, out.shape[0] - done);
     uint32_t rows[kRun], columns[kRun];
@@ -28,12 +30,17 @@ void permute(const View& out, int64_t first, int64_t length, const std::vector<u
       if (++column == width) column = 0, row++;
     }
     encipher(rows, columns, count);
+    int64_t numbers[kRun];
     for (int64_t i = 0; i < count; i++) {
       // The few cells past the length go round again until they come back inside it.
       while (rows[i] * width + columns[i] >= length) encipher(rows + i, columns + i, 1);
-      const int64_t number = rows[i] * width + columns[i];
-      out.as<double>()[(done + i) * out.strides[0]] =
-          list ? list->as<double>()[number * list->strides[0]] : static_cast<double>(number);
+      numbers[i] = rows[i] * width + columns[i];
+      // Asking for a whole run first lets the scattered reads overlap.
+      if (list) __builtin_prefetch(entries + numbers[i] * entry_stride, 0, 2);
+    }
+    double* to = out.as<double>() + done * stride;
+    for (int64_t i = 0; i < count; i++) {
+      to[i * stride] = list ? entries[numbers[i] * entry_stride] : static_cast<double>(numbers[i]);
     }
   }
 }

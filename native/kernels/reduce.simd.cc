@@ -9,6 +9,11 @@ using Doubles = Vec<double>;
 template <class T>
 using Wide = std::conditional_t<kIsFloat<T>, double, T>;
 
+template <class T>
+constexpr int64_t kLine = 64 / sizeof(T);
+template <class T>
+constexpr int64_t kPage = 4096 / sizeof(T);
+
 // One running result, or a vector of them.
 template <class V, class D = double>
 struct Partial {
@@ -145,6 +150,9 @@ XB_INLINE Partial<double> summarise_floats(const T* run, int64_t length) {
 template <int Kind, class T>
 void add_run(const Running& state, int64_t i, const void* data, int64_t length, int64_t position) {
   const T* run = static_cast<const T*>(data);
+  // The CPU's own prefetching stops at each small page, so the next run's pages are asked for here.
+  for (int64_t at = 0; length >= kPage<T> && at < length; at += kPage<T>)
+    prefetch(run + length + at);
   Partial<Wide<T>> next{identity<Kind, Wide<T>>(), 0, static_cast<double>(length)};
   if constexpr (kIsFloat<T>) {
     next = summarise_floats<Kind>(run, length);
@@ -206,6 +214,10 @@ void add_rows(const Running& shared, const void* data, int64_t row_stride, int64
     const auto whole = [&](int64_t r) { return load(first + r * row_stride + c); };
     if (rows == kReduceRowsAtOnce) {
       for (; c + kLanes<T> <= width; c += kLanes<T>) {
+        // The rows of the next call, once for each cache line.
+        for (int64_t r = 0; c % kLine<T> == 0 && r < kReduceRowsAtOnce; r++) {
+          prefetch(first + (r + kReduceRowsAtOnce) * row_stride + c);
+        }
         add_float_columns<Kind, T>(state, c, kReduceRowsAtOnce, position, whole);
       }
     }

@@ -4,23 +4,6 @@
 namespace xb::XB_TARGET {
 namespace {
 
-// One round rotates the bits of every byte's position among the `Width * N` left by one.
-template <int Width, int N>
-XB_INLINE void interleave(Vec<uint8_t, N>* rows, int factor) {
-#pragma GCC unroll 4
-  for (int round = 1; round < factor; round *= 2) {
-    Vec<uint8_t, N> next[Width];
-#pragma GCC unroll 8
-    for (int i = 0; i < Width / 2; i++) {
-      const auto lanes = std::make_index_sequence<N>();
-      next[2 * i] = zip_lanes<0, uint8_t, N>(rows[i], rows[i + Width / 2], lanes);
-      next[2 * i + 1] = zip_lanes<N / 2, uint8_t, N>(rows[i], rows[i + Width / 2], lanes);
-    }
-#pragma GCC unroll 8
-    for (int i = 0; i < Width; i++) rows[i] = next[i];
-  }
-}
-
 // Returns how many items it has done. Wider vectors interleave bytes only within 16-byte halves.
 template <int Width, bool ToPlanes>
 int64_t regroup_vectors(const uint8_t* from, int64_t count, uint8_t* to) {
@@ -32,7 +15,7 @@ int64_t regroup_vectors(const uint8_t* from, int64_t count, uint8_t* to) {
     for (int k = 0; k < Width; k++) {
       rows[k] = load<uint8_t, N>(from + (ToPlanes ? i * Width + k * N : k * count + i));
     }
-    interleave<Width, N>(rows, ToPlanes ? N : Width);
+    interleave<uint8_t, Width, N>(rows, ToPlanes ? N : Width);
 #pragma GCC unroll 8
     for (int k = 0; k < Width; k++) {
       store(to + (ToPlanes ? k * count + i : i * Width + k * N), rows[k]);

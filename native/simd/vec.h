@@ -83,6 +83,10 @@ XB_INLINE void store(T* to, V vector) {
   __builtin_memcpy(to, &vector, sizeof vector);
 }
 
+// Into the second cache level: rows a power of two apart would evict each other from the first.
+// Any address will do, since it is not read.
+XB_INLINE void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+
 template <class T>
 XB_INLINE Vec<T> splat(T value) {
   // Subtracting zero, unlike adding it, keeps the sign of -0.
@@ -169,20 +173,21 @@ XB_INLINE Vec<T, N> zip_lanes(Vec<T, N> a, Vec<T, N> b, std::index_sequence<I...
 #endif
 }
 
-// Transposes N vectors of N lanes in registers. Each round interleaves the two halves of the rows.
-template <class T, int N>
-XB_INLINE void transpose_square(Vec<T, N>* rows) {
+// Interleaves the two halves of `rows`, log2(factor) times. Each round rotates the bits of every
+// element's position left by one, so a factor of N transposes a square.
+template <class T, int Rows, int N>
+XB_INLINE void interleave(Vec<T, N>* rows, int factor) {
 #pragma GCC unroll 4
-  for (int round = 1; round < N; round *= 2) {
-    Vec<T, N> next[N];
+  for (int round = 1; round < factor; round *= 2) {
+    Vec<T, N> next[Rows];
 #pragma GCC unroll 16
-    for (int i = 0; i < N / 2; i++) {
+    for (int i = 0; i < Rows / 2; i++) {
       const auto lanes = std::make_index_sequence<N>();
-      next[2 * i] = zip_lanes<0, T, N>(rows[i], rows[i + N / 2], lanes);
-      next[2 * i + 1] = zip_lanes<N / 2, T, N>(rows[i], rows[i + N / 2], lanes);
+      next[2 * i] = zip_lanes<0, T, N>(rows[i], rows[i + Rows / 2], lanes);
+      next[2 * i + 1] = zip_lanes<N / 2, T, N>(rows[i], rows[i + Rows / 2], lanes);
     }
 #pragma GCC unroll 16
-    for (int i = 0; i < N; i++) rows[i] = next[i];
+    for (int i = 0; i < Rows; i++) rows[i] = next[i];
   }
 }
 

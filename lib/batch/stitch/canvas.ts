@@ -98,8 +98,10 @@ export class Canvas {
     private readonly region: Box,
   ) {
     this.box = region.length === 0 ? [[0, 1]] : region;
-    this.sums = zeros(boxShape(this.box), blender.sumType);
-    this.totals = blender.skipna ? zeros(this.sums.shape, blender.sumType) : null;
+    // Written here, since a fresh page that is read first costs two faults and stalls every thread.
+    const blank = (): NDArray => full(boxShape(this.box), 0, blender.sumType);
+    this.sums = blank();
+    this.totals = blender.skipna ? blank() : null;
   }
 
   /** Adds the parts that fall in this region. `values` is from {@link Blender.arrange}; `indices` is kept. */
