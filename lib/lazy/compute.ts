@@ -1,4 +1,10 @@
-import { ArgumentError, checkOptions, expected, startProgress } from '../base/index.js';
+import {
+  ArgumentError,
+  checkInteger,
+  checkOptions,
+  expected,
+  startProgress,
+} from '../base/index.js';
 import type { Progress } from '../base/index.js';
 import * as nd from '../nd/index.js';
 import type { AxisKey, NDArray } from '../nd/index.js';
@@ -55,7 +61,8 @@ function parseOptions(options: ComputeOptions | undefined, caller: string) {
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
     throw expected('an AbortSignal', 'signal', signal);
   const limit = memoryLimit === undefined ? undefined : parseBytes(memoryLimit, 'memoryLimit');
-  const { concurrency = 1, remote = false } = executor;
+  const concurrency = checkInteger(executor.concurrency ?? 1, 'the concurrency of the executor', 1);
+  const { remote = false } = executor;
   const plan = (outputs: readonly Output[]): Planned =>
     makePlan(
       outputs.filter(({ region }) => regionSize(region) > 0),

@@ -9,6 +9,7 @@ export {
   overlaps,
   regularChunks,
   sameChunks,
+  shrinkChunks,
   unifyAxis,
 } from './graph/chunks.js';
 export type { AxisChunks, AxisChunksLike, Chunks } from './graph/chunks.js';
@@ -24,7 +25,7 @@ export { defineReduction, mapReduce } from './nodes/reduction.js';
 export type { ReductionParts } from './nodes/reduction.js';
 export { asLazy, defineSource, lazySource } from './nodes/source.js';
 export type { IoContext } from './nodes/source.js';
-export { rechunk } from './nodes/view.js';
+export { growthLimit, rechunk } from './nodes/view.js';
 export * as ops from './ops/index.js';
 export type { DataInput } from './ops/shape.js';
 export { defineSink } from './sink.js';
@@ -33,7 +34,13 @@ export { arangeData, fullData, randomData } from './create.js';
 export type { NewLayout } from './create.js';
 export { blockwise } from './nodes/blockwise.js';
 export type { BlockwiseInput, BlockwiseOutput } from './nodes/blockwise.js';
-export { checkUserFunction, defineBlockCaller, importFunction } from './run/user-function.js';
+export {
+  checkUserFunction,
+  defineBlockCaller,
+  importFunction,
+  isPromise,
+  whenReady,
+} from './run/user-function.js';
 export type {
   BlockCall,
   BlockCaller,

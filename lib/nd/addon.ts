@@ -11,6 +11,13 @@ export interface Addon {
   run(program: Float64Array, length: number, buffers: readonly TypedArray[]): number;
   /** The same on a background thread. Absent where a detached buffer cannot be kept alive. */
   runAsync?(program: Float64Array, length: number, buffers: readonly TypedArray[]): Promise<number>;
+  /** The same while this thread calls `meanwhile`; it returns after both. Absent with `runAsync`. */
+  runBeside?(
+    program: Float64Array,
+    length: number,
+    buffers: readonly TypedArray[],
+    meanwhile: () => void,
+  ): void;
   adviseHugePages(buffer: TypedArray): void;
   readonly simdTargets: readonly string[];
   /** An index into `simdTargets`. */

@@ -76,11 +76,32 @@ class Program {
     }
   }
 
+  /** A resizable buffer can give its pages back while another thread still reads them. */
+  private get canShrink(): boolean {
+    return this.buffers.some(({ buffer }) => 'resizable' in buffer && buffer.resizable);
+  }
+
+  runBeside(meanwhile: () => void): void {
+    const { runBeside, threadCount } = addon();
+    if (this.isEmpty || this.canShrink || !runBeside || threadCount() === 1) {
+      meanwhile();
+      return void this.run();
+    }
+    let isOurs = true;
+    try {
+      runBeside(this.words, this.length, this.buffers, () => {
+        isOurs = false;
+        meanwhile();
+        isOurs = true;
+      });
+    } catch (thrown) {
+      throw isOurs ? translate(thrown) : thrown;
+    }
+  }
+
   async runAsync(): Promise<void> {
-    // A resizable buffer can give its pages back while a thread still reads them.
-    const resizable = this.buffers.some(({ buffer }) => 'resizable' in buffer && buffer.resizable);
     const { runAsync } = addon();
-    if (resizable || !runAsync) {
+    if (this.canShrink || !runAsync) {
       this.run();
     } else {
       try {
@@ -196,15 +217,29 @@ export function settle(): void {
  * do not read or reuse them until the promise settles.
  */
 export async function offThread<T>(work: () => T): Promise<T> {
+  const program = new Program();
+  const result = record(program, work);
+  if (!program.isEmpty) await program.runAsync();
+  return result;
+}
+
+/**
+ * Runs the kernels that `work` calls on a background thread while this one runs `meanwhile`, which
+ * must leave their outputs alone. Returns when both have finished.
+ */
+export function sideBySide(work: () => void, meanwhile: () => void): void {
+  const program = new Program();
+  record(program, work);
+  program.runBeside(meanwhile);
+}
+
+function record<T>(program: Program, work: () => T): T {
   settle();
   const outer = recording;
-  const program = (recording = new Program());
-  let result: T;
+  recording = program;
   try {
-    result = work();
+    return work();
   } finally {
     recording = outer;
   }
-  if (!program.isEmpty) await program.runAsync();
-  return result;
 }

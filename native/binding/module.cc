@@ -66,7 +66,10 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
     exports.Set(name, Napi::Function::New(env, function, name));
   };
   add("run", run_program);
-  if (can_pin_memory(env)) add("runAsync", run_program_async);
+  if (can_pin_memory(env)) {
+    add("runAsync", run_program_async);
+    add("runBeside", run_program_beside);
+  }
   add("adviseHugePages", advise);
   add("simdTarget", [](Call info) { return Napi::Number::New(info.Env(), active_target()); });
   add("setSimdTarget", [](Call info) { select_target(info[0].As<Napi::String>()); });

@@ -8,6 +8,7 @@
 #include "binding/pin.h"
 #include "binding/registry.h"
 #include "runtime/pool.h"
+#include "runtime/side_job.h"
 
 namespace xb {
 namespace {
@@ -35,7 +36,7 @@ Buffer read_buffer(napi_env env, napi_value value, napi_value* array_buffer) {
 // Checks every call before any of them runs.
 std::vector<Work> prepare(const Napi::CallbackInfo& info,
                           std::vector<std::shared_ptr<void>>* pins) {
-  require(info.Length() == 3 && info[1].IsNumber() && info[2].IsArray(), ErrorKind::kArgument,
+  require(info.Length() >= 3 && info[1].IsNumber() && info[2].IsArray(), ErrorKind::kArgument,
           "Expected a program, its length and a list of buffers");
   const Napi::Array list = info[2].As<Napi::Array>();
   require(list.Length() <= kMaxBuffers, ErrorKind::kArgument, "Too many buffers");
@@ -146,6 +147,21 @@ Napi::Value run_program_async(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   return throwing_to_js(env, [&] {
     return Napi::Value(env, start_in_background(env, std::make_unique<ProgramRun>(info)));
+  });
+}
+
+Napi::Value run_program_beside(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  return throwing_to_js(env, [&] {
+    require(info[3].IsFunction(), ErrorKind::kArgument, "Expected a function to call meanwhile");
+    std::vector<std::shared_ptr<void>> pins;
+    const std::vector<Work> calls = prepare(info, &pins);
+    const auto meanwhile = [&] {
+      // If it throws, the exception stays pending until this returns to JavaScript.
+      napi_call_function(env, info.This(), info[3], 0, nullptr, nullptr);
+    };
+    run_side_by_side([&] { run_all(calls); }, meanwhile);
+    return Napi::Value();
   });
 }
 

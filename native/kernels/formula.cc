@@ -115,31 +115,31 @@ char* Formula::Reader::gather(int value, int64_t first, int64_t count, char* out
   const Leaf& leaf = formula_.leaves_[own.leaf];
   const int64_t size = kItemSize[own.dtype];
   const int64_t down = leaf.walk.row_stride(), across = leaf.walk.column_stride();
+  Slot& slot = slots_[value];
   const auto make = [&](int64_t offset, int64_t done, int64_t rows, int64_t columns) {
     char* const to = out + done * size;
-    if (!leaf.random) {
-      return copy_block({to, own.dtype, columns, 1},
-                        {leaf.data + offset * size, own.dtype, down, across}, rows, columns);
+    if (leaf.random) {
+      for (int64_t r = 0; r < rows; r++) {
+        leaf.random->write(to + r * columns * size, columns, offset + r * down, across);
+      }
+      return;
     }
-    for (int64_t r = 0; r < rows; r++) {
-      leaf.random->write(to + r * columns * size, columns, offset + r * down, across);
-    }
+    // A scalar or broadcast array is spread once for all the tiles that see it.
+    const bool whole = rows * columns == count;
+    if (whole && offset == slot.held_from && count <= slot.held) return;
+    copy_block({to, own.dtype, columns, 1}, {leaf.data + offset * size, own.dtype, down, across},
+               rows, columns);
+    slot.held_from = offset;
+    slot.held = whole ? count : 0;
   };
-  Slot& slot = slots_[value];
   if (first < slot.row.first || first >= slot.row.end) slot.row = leaf.walk.row_at(first);
   if (first + count > slot.row.end) {
     leaf.walk.each(first, count, make);
-    slot.held = 0;
     return out;
   }
   const int64_t offset = slot.row.offset + (first - slot.row.first) * across;
   if (!leaf.random && across == 1) return leaf.data + offset * size;
-  // A scalar or broadcast array is spread once for all the tiles that see it.
-  if (leaf.random || offset != slot.held_from || count > slot.held) {
-    make(offset, 0, 1, count);
-    slot.held_from = offset;
-    slot.held = count;
-  }
+  make(offset, 0, 1, count);
   return out;
 }
 

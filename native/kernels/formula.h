@@ -93,7 +93,7 @@ class Formula {
     struct Slot {
       char* data = nullptr;
       Walk::Row row;
-      // Its buffer still has `held` elements of one row, from this offset.
+      // Its buffer still has `held` elements of one block, which starts at this offset.
       int64_t held_from = 0, held = 0;
     };
 

@@ -47,6 +47,34 @@ describe('vectorize', () => {
     }
   });
 
+  test('a large argument that all calls share may be read, but not changed', () => {
+    const args = [grid(), counting(['k'], [5000])];
+    const options = { inputCoreDims: [['x'], ['k']], vectorize: true };
+    expect(applyUfunc((_, k) => k.values[1], args, options).toList()).toEqual([7, 7, 7, 7]);
+    expect(() => applyUfunc((_, k) => k.values[1]++, args, options)).toThrow(
+      /changed argument 1.*copy\(\)/,
+    );
+  });
+
+  test('while the next slices are packed, the function may use kernels, nest or throw', () => {
+    const array = counting(['x', 'y'], [3, 4500]);
+    const nested = (x) => applyUfunc((v) => v.sum(), [x], rows).data;
+    expect(applyUfunc(nested, [array], rows).equals(array.sum('x'))).toBe(true);
+    const failure = Object.assign(new Error('mine'), { code: 'shape' });
+    let calls = 0;
+    const failing = () => {
+      if (++calls === 1000) throw failure;
+      return 0;
+    };
+    let thrown;
+    try {
+      applyUfunc(failing, [array], rows);
+    } catch (error) {
+      thrown = error;
+    }
+    expect([thrown === failure, calls]).toEqual([true, 1000]);
+  });
+
   test.each([
     [[true, 0.5, false, 2], 'float64', [1, 0.5, 0, 2]],
     [[Int8Array.of(1), Int16Array.of(300), 0.5, NaN], 'float64', [1, 300, 0.5, NaN]],

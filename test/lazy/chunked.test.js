@@ -234,6 +234,27 @@ describeEachTarget('the random kernel', () => {
   });
 });
 
+test('the functions of applyUfunc and mapBlocks may reuse their output', async () => {
+  // Strings are copied without a kernel, so the calls follow each other with no turn between.
+  const words = new xb.DataArray(['a', 'bb', 'ccc', 'dddd'], { dims: 'x' }).chunk(1);
+  const buffer = new Float64Array(1);
+  const lengthOf = ({ values }) => buffer.fill(values[0].length);
+  const lengths = [
+    xb.applyUfunc(lengthOf, [words], { chunked: 'parallelized', outputDtypes: ['float64'] }),
+    words.mapBlocks((block) => new xb.DataArray(lengthOf(block), { dims: 'x' }), {
+      template: xb.zeros({ x: 4 }),
+    }),
+  ];
+  for (const lazy of lengths) expect((await lazy.compute()).toList()).toEqual([1, 2, 3, 4]);
+});
+
+test('an executor with a bad concurrency is refused', async () => {
+  const executor = { ...xb.localExecutor(), concurrency: NaN };
+  await expect(xb.ones({ x: 2 }, { chunks: 1 }).compute({ executor })).rejects.toThrow(
+    'concurrency',
+  );
+});
+
 describe('fromFunction', () => {
   test('a function may reuse its buffer', async () => {
     const buffer = new Float64Array(2);

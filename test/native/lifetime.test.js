@@ -92,6 +92,21 @@ test('the event loop turns between results, even for a consumer that is slower t
   expect(run(script)).toBe('30');
 });
 
+test('a vectorized function may drop its input, or have its thread ended, while slices are packed', () => {
+  const script = `
+    import { once } from 'node:events';
+    import { Worker } from 'node:worker_threads';
+    const start = \`
+      const xb = await import('\${import.meta.resolve('xbatch')}');
+      const array = xb.ones({ t: 500, x: 20_000 });
+      const apply = (fn) => xb.applyUfunc(fn, [array], { inputCoreDims: [['t']], vectorize: true });\`;
+    for (const fn of ['process.exit()', '{ structuredClone(0, { transfer: [array.values.buffer] }); gc(); apply(() => 0); }']) {
+      const worker = new Worker(new URL('data:text/javascript,' + encodeURIComponent(start + 'apply(() => ' + fn + ')')));
+      console.log(await once(worker, 'exit').catch((error) => /detached/.test(error.message)));
+    }`;
+  expect(run(script, ['--expose-gc']).split('\n')).toEqual(['[ 0 ]', 'true']);
+});
+
 test('the process may exit while background work runs', () => {
   expect(
     run(

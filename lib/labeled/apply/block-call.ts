@@ -1,6 +1,13 @@
 // One call of mapBlocks' function, on whichever thread computes the block.
 import { IndexError, NameError, ShapeError, expected, showNames } from '../../base/index.js';
-import { boundsOf, computeAll, defineBlockCaller, isLazy, ops } from '../../lazy/index.js';
+import {
+  boundsOf,
+  computeAll,
+  defineBlockCaller,
+  isLazy,
+  ops,
+  whenReady,
+} from '../../lazy/index.js';
 import type { AxisChunks, BlockCall, Data } from '../../lazy/index.js';
 import { Labeled, showLabels, showSizes } from '../../labeled/index.js';
 import type { Variable } from '../../labeled/index.js';
@@ -113,12 +120,11 @@ function takeOutput(
   return widenedTo(data, type, what, REMEDY);
 }
 
-export const mapBlocksCaller = defineBlockCaller<BlockParams>(
-  'mapBlocks',
-  async (fn, call): Promise<NDArray[]> => {
-    const args = call.params.args.map((packed) => unpack(packed, call));
-    const result = checkResult(await fn(...(args as never[])), call);
+export const mapBlocksCaller = defineBlockCaller<BlockParams>('mapBlocks', (fn, call) => {
+  const args = call.params.args.map((packed) => unpack(packed, call));
+  return whenReady(fn(...(args as never[])), (returned) => {
+    const result = checkResult(returned, call);
     const outputs = call.params.outputs.map((wanted) => takeOutput(result, wanted, call));
     return outputs.some(isLazy) ? computeAll(outputs) : (outputs as NDArray[]);
-  },
-);
+  });
+});

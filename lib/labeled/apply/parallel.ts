@@ -7,18 +7,20 @@ import {
   showNames,
   upTo,
 } from '../../base/index.js';
-import { AUTO_BLOCK_BYTES, largest, shrinkChunks } from '../../lazy/graph/chunks.js';
 import {
   blockwise,
   defineBlockCaller,
+  growthLimit,
   isLazy,
   regionShape,
   requireLoaded,
+  shrinkChunks,
   unifyAxis,
+  whenReady,
 } from '../../lazy/index.js';
 import type { Chunks, Data, UserFunction } from '../../lazy/index.js';
-import { DTYPES, full } from '../../nd/index.js';
-import type { ElementType } from '../../nd/index.js';
+import { full } from '../../nd/index.js';
+import type { ElementType, NDArray } from '../../nd/index.js';
 import { callNow, readOutputs } from './call.js';
 import type { CallPlan } from './call.js';
 import { Luggage, unpack } from './luggage.js';
@@ -46,18 +48,18 @@ function resized(plan: CallPlan, values: readonly unknown[], loopShape: number[]
   };
 }
 
-const blockCaller = defineBlockCaller<BlockParams>('applyUfunc', async (fn, call) => {
+const blockCaller = defineBlockCaller<BlockParams>('applyUfunc', (fn, call) => {
   const values = call.params.args.map((packed) => unpack(packed, call));
   const plan = resized(call.params.plan, values, regionShape(call.block.region));
-  const results = plan.vectorize
-    ? callNow(fn, values, plan)
-    : readOutputs(await fn(...(values as never[])), plan);
-  return results.map((result, k) =>
-    requireLoaded(
-      widenedTo(result, call.params.types[k], `Output ${k}`, 'Give outputDtypes'),
-      'The result for a block',
-    ),
-  );
+  const finish = (results: Data[]): NDArray[] =>
+    results.map((result, k) =>
+      requireLoaded(
+        widenedTo(result, call.params.types[k], `Output ${k}`, 'Give outputDtypes'),
+        'The result for a block',
+      ),
+    );
+  if (plan.vectorize) return finish(callNow(fn, values, plan));
+  return whenReady(fn(...(values as never[])), (returned) => finish(readOutputs(returned, plan)));
 });
 
 /** For each axis of an argument, the loop axis that it spans; null for core and broadcast axes. */
@@ -96,11 +98,8 @@ function gridFor(values: readonly unknown[], layout: CallLayout, allowRechunk: b
     loopAxes(layout, i).forEach((axis, a) => axis !== null && lists[axis].push(data.chunks[a]));
     if (!checkCoreChunks(data, layout, i, allowRechunk)) return;
     // Gathering the core dims makes blocks grow, so they give way along the loop dims.
-    const room = Math.max(
-      product(data.chunks.map(largest)),
-      AUTO_BLOCK_BYTES / DTYPES[data.dtype].bytes,
-    );
-    limit = Math.min(limit, Math.max(1, Math.floor(room / product(coreOf(layout, i).shape))));
+    const slices = Math.floor(growthLimit(data) / product(coreOf(layout, i).shape));
+    limit = Math.min(limit, Math.max(1, slices));
   });
   return shrinkChunks(lists.map(unifyAxis), upTo(lists.length), limit);
 }

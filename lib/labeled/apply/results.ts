@@ -8,7 +8,7 @@ import {
   showNames,
   showShape,
 } from '../../base/index.js';
-import { ops } from '../../lazy/index.js';
+import { isPromise, ops } from '../../lazy/index.js';
 import type { Data } from '../../lazy/index.js';
 import { Variable, isDataArray, showSizes, toData } from '../../labeled/index.js';
 import type { DataInput, Shaped } from '../../labeled/index.js';
@@ -19,8 +19,8 @@ import type { CallLayout } from './signature.js';
 
 /** Whether `value` is a promise. If so, its failure is silenced, since nobody will await it. */
 export function isAbandonedPromise(value: unknown): boolean {
-  if (typeof (value as Promise<unknown> | null)?.then !== 'function') return false;
-  (value as Promise<unknown>).then(undefined, () => {});
+  if (!isPromise(value)) return false;
+  value.then(undefined, () => {});
   return true;
 }
 

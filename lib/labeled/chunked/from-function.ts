@@ -1,5 +1,11 @@
 import { ShapeError, checkOptions, product, sameList, showShape } from '../../base/index.js';
-import { blockwise, defineBlockCaller, regionShape, requireLoaded } from '../../lazy/index.js';
+import {
+  blockwise,
+  defineBlockCaller,
+  regionShape,
+  requireLoaded,
+  whenReady,
+} from '../../lazy/index.js';
 import type { UserFunction } from '../../lazy/index.js';
 import { reshape } from '../../nd/index.js';
 import type { DType, ElementType, NDArray } from '../../nd/index.js';
@@ -42,7 +48,6 @@ function toBlock(
   );
 }
 
-// Not async: what a plain function returns must be copied before its next call can overwrite it.
 const reader = defineBlockCaller<ReaderParams>(
   'fromFunction',
   (read, { params, block: { position, region } }) => {
@@ -56,13 +61,9 @@ const reader = defineBlockCaller<ReaderParams>(
       stop: byDim(region.map(({ start, length }) => start + length)),
       shape: regionShape(region),
     });
-    return isPromise(returned) ? returned.then(finish) : finish(returned);
+    return whenReady(returned, finish);
   },
 );
-
-function isPromise<T>(value: T | Promise<T>): value is Promise<T> {
-  return typeof (value as Promise<T> | undefined)?.then === 'function';
-}
 
 /**
  * A lazy array whose blocks come from a function, which may be async. It is called for whole blocks,

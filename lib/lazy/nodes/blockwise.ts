@@ -10,7 +10,7 @@ import { between, lastOf, span } from '../graph/region.js';
 import type { Region } from '../graph/region.js';
 import { LazyArray } from '../lazy-array.js';
 import type { Data } from '../lazy-array.js';
-import { blockCallers, checkUserFunction } from '../run/user-function.js';
+import { blockCallers, checkUserFunction, whenReady } from '../run/user-function.js';
 import type { BlockCaller, Closure, FunctionAddress, UserFunction } from '../run/user-function.js';
 import { callOnWorker } from '../run/workers.js';
 import { assembleStep } from './assemble.js';
@@ -128,10 +128,8 @@ function callStep(node: CallNode, blocks: Region): Step {
       extras,
       block,
     };
-    const callHere = async (): Promise<NDArray[]> => {
-      const returned = blockCallers.get(caller)(closure!, call);
-      return copies(Array.isArray(returned) ? returned : await returned);
-    };
+    const callHere = async (): Promise<NDArray[]> =>
+      whenReady(blockCallers.get(caller)(closure!, call), copies);
     const results = await (address
       ? callOnWorker(caller, address, call, signal)
       : unlessAborted(callHere(), signal));

@@ -39,10 +39,15 @@ function turned(
   };
 }
 
-/** Whether some axis is closer packed than the last, so that reading in C order would jump about. */
+/** The kernel takes rows shorter than this several at a time, and can transpose them as it goes. */
+const LONG_ROW = 128;
+
+/** Whether reading in C order would jump about, since an outer axis is the closest packed. */
 function isTransposed(shape: readonly number[], strides: readonly number[]): boolean {
-  const gaps = strides.filter((stride, k) => stride !== 0 && shape[k] > 1).map(Math.abs);
-  return gaps.some((gap) => gap < gaps[gaps.length - 1]);
+  const axes = upTo(shape.length).filter((k) => strides[k] !== 0 && shape[k] > 1);
+  const gaps = axes.map((k) => Math.abs(strides[k]));
+  const inner = shape[axes[axes.length - 1]] < LONG_ROW ? 2 : 1;
+  return Math.min(...gaps) < Math.min(...gaps.slice(-inner));
 }
 
 /** An input with the axes and the shape of the result. */

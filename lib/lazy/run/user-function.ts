@@ -69,6 +69,21 @@ export interface BlockCall<P> {
 /** Wraps the blocks for a user's function, calls it, and gives one array for each output, without the halo. */
 export type BlockCaller<P> = (fn: Closure, call: BlockCall<P>) => NDArray[] | Promise<NDArray[]>;
 
+export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
+}
+
+/**
+ * Passes on what a function returned, at once unless it is a promise. A plain function may reuse its
+ * output, so nothing may be awaited between its call and the copy, or another call could come first.
+ */
+export function whenReady<T, R>(
+  returned: T | PromiseLike<T>,
+  next: (value: T) => R | Promise<R>,
+): R | Promise<R> {
+  return isPromise(returned) ? Promise.resolve(returned).then(next) : next(returned);
+}
+
 export const blockCallers = new Registry<BlockCaller<never>>('block caller');
 
 /** Names a way to call users' functions. Call it as the module loads, so that workers know it too. */
