@@ -13,6 +13,8 @@ struct Block {
   char* data;
   DType dtype;
   int64_t row_stride, column_stride;
+  // Where the block that comes next starts, if known. A transpose asks for that memory as it goes.
+  const char* next = nullptr;
 };
 
 using CastRow = void (*)(void* to, const void* from, int64_t count);

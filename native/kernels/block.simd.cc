@@ -53,7 +53,7 @@ void move_rows(char* to, int64_t to_step, const char* from, int64_t from_step, i
 // Reads down the source's packed columns and writes along the target's packed rows, in squares of
 // N that overlap at the edges. Returns false if even the smallest square does not fit.
 template <class T, int N>
-bool move_transposed(const Block& to, const Block& from, int64_t rows, int64_t columns) {
+bool move_transposed(const Block to, const Block from, int64_t rows, int64_t columns) {
   if (rows < N || columns < N) {
     if constexpr (N * sizeof(T) > 16) return move_transposed<T, N / 2>(to, from, rows, columns);
     return false;
@@ -66,6 +66,14 @@ bool move_transposed(const Block& to, const Block& from, int64_t rows, int64_t c
       const int64_t c = lesser(column, columns - N);
       const char* in = from.data + c * in_step + r * kSize;
       char* out = to.data + r * out_step + c * kSize;
+      // The square's far edge, since its near one shares a cache line with its neighbour.
+      constexpr int64_t kEdge = (N - 1) * kSize, kLine = 64 / kSize;
+      if (from.next != nullptr && row % kLine == 0) {
+        for (int i = 0; i < N; i++) prefetch(from.next + (in - from.data) + i * in_step + kEdge);
+      }
+      if (to.next != nullptr && column % kLine == 0) {
+        for (int i = 0; i < N; i++) prefetch(to.next + (out - to.data) + i * out_step + kEdge);
+      }
       Vec<T, N> square[N];
 #pragma GCC unroll 16
       for (int i = 0; i < N; i++) square[i] = read<Vec<T, N>>(in + i * in_step, 0);
@@ -112,7 +120,7 @@ void move_items(const Block& to, const Block& from, int64_t rows, int64_t column
 }
 
 XB_INLINE Block swap_axes(const Block& block) {
-  return {block.data, block.dtype, block.column_stride, block.row_stride};
+  return {block.data, block.dtype, block.column_stride, block.row_stride, block.next};
 }
 
 void move(const Block& to, const Block& from, int64_t rows, int64_t columns) {

@@ -1,6 +1,7 @@
 #include "kernels/map.h"
 
 #include <cstdlib>
+#include <utility>
 
 #include "kernels/block.h"
 #include "kernels/loop.h"
@@ -12,7 +13,8 @@ namespace {
 
 // Small enough that the tiles of all operands stay in the first two cache levels.
 constexpr int64_t kTileElements = 4096;
-constexpr int64_t kTransposedWidth = 64;
+// A transposed tile is a whole number of the largest squares that are turned in registers.
+constexpr int64_t kTransposedHeight = 64, kSquare = 16;
 // Rows this long are handed over where they lie; shorter ones are packed together first.
 constexpr int64_t kLongRow = 128;
 
@@ -32,13 +34,15 @@ class Tiling {
     const int across = transposed_axis();
     rows_ = across >= 0 ? outer_.remove(across) : outer_.remove_innermost();
     if (across >= 0) {
-      tile_elements = kTileElements;
-      width_ = std::max(kTransposedWidth, tile_elements / rows_.size);
+      tile_elements = std::min(tile_elements, 4 * kTileElements);
+      width_ = tile_elements / std::min(rows_.size, kTransposedHeight) / kSquare * kSquare;
     } else {
       width_ = tile_elements;
     }
     width_ = std::min(width_, columns_.size);
-    height_ = std::min(rows_.size, tile_elements / width_);
+    height_ = tile_elements / width_;
+    if (across >= 0 && height_ > kSquare) height_ -= height_ % kSquare;
+    height_ = std::min(rows_.size, height_);
     tiles_across_ = ceil_div(columns_.size, width_);
     tiles_down_ = ceil_div(rows_.size, height_);
   }
@@ -65,6 +69,15 @@ class Tiling {
     return {views_[k]->at(tile.offsets[k]), views_[k]->dtype, rows_.strides[k],
             columns_.strides[k]};
   }
+
+  Block block(const Tile& tile, const Tile& next, int k) const {
+    Block result = block(tile, k);
+    result.next = views_[k]->at(next.offsets[k]);
+    return result;
+  }
+
+  // The last tile is its own successor.
+  Tile after(int64_t index) const { return tile(std::min(index + 1, tile_count() - 1)); }
 
   // Whether a row function can use operand `k` where it lies.
   bool is_direct(int k, DType as) const {
@@ -120,12 +133,12 @@ void map_elements(RowFunction function, DType result, const View& out, const Map
   }
   parallel_ranges(tiling.tile_count(), tiling.tile_size(), [&](int64_t begin, int64_t end) {
     const Scratch<char> stages(stage_at[input_count + 1]);
-    Tiling::Tile previous{};
+    Tiling::Tile previous{}, next = tiling.tile(begin);
     for (int64_t index = begin; index < end; index++) {
-      const Tiling::Tile tile = tiling.tile(index);
+      const Tiling::Tile tile = std::exchange(next, tiling.after(index));
       Block blocks[kMaxOperands];
       for (int k = 0; k <= input_count; k++) {
-        const Block source = tiling.block(tile, k);
+        const Block source = tiling.block(tile, next, k);
         blocks[k] = direct[k] ? source : Block{&stages[stage_at[k]], types[k], tile.columns, 1};
         // A scalar or broadcast input is staged once for all the tiles that see it.
         if (k > 0 && !direct[k] && !same_block(source, tile, tiling.block(previous, k), previous)) {
@@ -152,9 +165,10 @@ void copy(const View& from, const View& to) {
   const MapInput input{&from, to.dtype};
   const Tiling tiling(to, &input, 1, kTaskElements);
   parallel_ranges(tiling.tile_count(), tiling.tile_size(), [&](int64_t begin, int64_t end) {
+    Tiling::Tile next = tiling.tile(begin);
     for (int64_t index = begin; index < end; index++) {
-      const Tiling::Tile tile = tiling.tile(index);
-      copy_block(tiling.block(tile, 0), tiling.block(tile, 1), tile.rows, tile.columns);
+      const Tiling::Tile tile = std::exchange(next, tiling.after(index));
+      copy_block(tiling.block(tile, next, 0), tiling.block(tile, next, 1), tile.rows, tile.columns);
     }
   });
 }
