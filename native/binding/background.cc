@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "binding/arguments.h"
+#include "binding/pin.h"
 #include "runtime/queue.h"
 
 namespace xb {
@@ -14,12 +15,46 @@ void check(napi_status status) {
   require(status == napi_ok, ErrorKind::kMemory, "Could not start background work");
 }
 
+napi_value resource_name(napi_env env) {
+  napi_value name;
+  check(napi_create_string_utf8(env, "xbatch", NAPI_AUTO_LENGTH, &name));
+  return name;
+}
+
 struct Parcel {
   std::unique_ptr<BackgroundTask> task;
   napi_deferred promise = nullptr;
 };
 
-// The way back to one JavaScript thread. Its environment owns it.
+// A worker can be ended at any time. Node then frees the memory of external buffers, pinned or not,
+// before any cleanup hook runs, and waits for nothing first but its own kind of work.
+struct NodeWork : Parcel {
+  napi_async_work handle = nullptr;
+
+  static napi_value start(napi_env env, std::unique_ptr<BackgroundTask> task) {
+    auto work = std::make_unique<NodeWork>(NodeWork{{std::move(task)}});
+    check(napi_create_async_work(env, nullptr, resource_name(env), execute, complete, work.get(),
+                                 &work->handle));
+    napi_value promise;
+    napi_status status = napi_create_promise(env, &work->promise, &promise);
+    if (status == napi_ok) status = napi_queue_async_work(env, work->handle);
+    if (status != napi_ok) napi_delete_async_work(env, work->handle);
+    check(status);
+    work.release();
+    return promise;
+  }
+
+  static void execute(napi_env, void* data) { static_cast<NodeWork*>(data)->task->run(); }
+
+  // The status tells only of cancelling, which nothing here does.
+  static void complete(napi_env env, napi_status, void* data) {
+    const std::unique_ptr<NodeWork> work(static_cast<NodeWork*>(data));
+    work->task->settle(env, work->promise);
+    napi_delete_async_work(env, work->handle);
+  }
+};
+
+// The way back from our own queue to the main thread. Its environment owns it.
 class Mailbox {
  public:
   static Mailbox& of(napi_env env) {
@@ -47,12 +82,27 @@ class Mailbox {
   }
 
  private:
+  // Tools such as jest's --detectOpenHandles report a resource as a leak unless it says it is idle.
+  napi_value new_resource(napi_env env) {
+    const napi_callback has_ref = [](napi_env caller, napi_callback_info info) {
+      void* self;
+      napi_value awaits = nullptr;
+      if (napi_get_cb_info(caller, info, nullptr, nullptr, nullptr, &self) == napi_ok) {
+        napi_get_boolean(caller, static_cast<Mailbox*>(self)->awaited_ > 0, &awaits);
+      }
+      return awaits;
+    };
+    napi_value resource, method;
+    check(napi_create_object(env, &resource));
+    check(napi_create_function(env, "hasRef", NAPI_AUTO_LENGTH, has_ref, this, &method));
+    check(napi_set_named_property(env, resource, "hasRef", method));
+    return resource;
+  }
+
   void open(napi_env env) {
-    napi_value name;
     napi_threadsafe_function channel;
-    check(napi_create_string_utf8(env, "xbatch", NAPI_AUTO_LENGTH, &name));
-    check(napi_create_threadsafe_function(env, nullptr, nullptr, name, 0, 1, nullptr, nullptr, this,
-                                          deliver, &channel));
+    check(napi_create_threadsafe_function(env, nullptr, new_resource(env), resource_name(env), 0, 1,
+                                          nullptr, nullptr, this, deliver, &channel));
     check(napi_unref_threadsafe_function(env, channel));
     // Hooks run last to first, so this one comes before Node's own closes the channel.
     check(napi_add_env_cleanup_hook(env, close, this));
@@ -97,6 +147,7 @@ class Mailbox {
 }  // namespace
 
 napi_value start_in_background(napi_env env, std::unique_ptr<BackgroundTask> task) {
+  if (!is_main_thread(env)) return NodeWork::start(env, std::move(task));
   return Mailbox::of(env).start(env, std::move(task));
 }
 

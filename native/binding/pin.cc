@@ -53,6 +53,13 @@ bool can_pin_memory(napi_env env) {
   return backing_store_getter() != nullptr;
 }
 
+bool is_main_thread(napi_env env) {
+  static const auto main_loop = reinterpret_cast<uv_loop_s* (*)()>(find_symbol("uv_default_loop"));
+  uv_loop_s* loop;
+  return main_loop != nullptr && napi_get_uv_event_loop(env, &loop) == napi_ok &&
+         loop == main_loop();
+}
+
 std::shared_ptr<void> pin_memory(napi_value array_buffer) {
   return backing_store_getter()(array_buffer);
 }

@@ -1,4 +1,7 @@
-import { runNode } from '../support/resources.js';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { nodeFolder } from '../../scripts/native/settings.js';
+import { ROOT, runNode, scratchFolder } from '../support/resources.js';
 
 const run = (script, flags = [], env = {}) =>
   runNode([...flags, '--input-type=module', '-e', `import * as nd from 'xbatch/nd';\n${script}`], {
@@ -42,7 +45,6 @@ test('workers may be ended in the middle of a call', () => {
 
 test('a worker may end with a queue of work, beside work of the main thread', () => {
   const script = `
-    import { once } from 'node:events';
     import { Worker } from 'node:worker_threads';
     const array = nd.ones([300, 1000]);
     const work = (ending) => \`
@@ -55,12 +57,53 @@ test('a worker may end with a queue of work, beside work of the main thread', ()
     for (const ending of ['', 'process.exit()', 'throw new Error()', 'for (;;);']) {
       const worker = new Worker(new URL('data:text/javascript,' + encodeURIComponent(work(ending))));
       const exit = new Promise((resolve) => worker.on('error', () => {}).on('exit', resolve));
-      await once(worker, 'message');
+      // Not once(), which rejects if the error overtakes the message.
+      await new Promise((resolve) => worker.on('message', resolve));
       const sums = Array.from({ length: 10 }, () => nd.offThread(() => array.sum()));
       if (ending.startsWith('for')) worker.terminate();
       console.log(await exit, ...new Set((await Promise.all(sums)).map((sum) => sum.item())));
     }`;
   expect(run(script).split('\n')).toEqual(['0 300000', '0 300000', '1 300000', '1 300000']);
+});
+
+const scratch = scratchFolder();
+const canCompile =
+  process.platform === 'linux' && nodeFolder() && spawnSync('cc').error === undefined;
+
+// Node frees such memory as the worker ends, whoever still holds its backing store.
+(canCompile ? test : test.skip)(
+  "a worker may end while its work reads another addon's memory",
+  () => {
+    const other = join(scratch, 'external.node');
+    const headers = `-I${join(nodeFolder(), 'include/node')}`;
+    execFileSync('cc', ['-shared', '-fPIC', headers, 'test/native/external.c', '-o', other], {
+      cwd: ROOT,
+    });
+    const script = `
+    import { once } from 'node:events';
+    import { Worker } from 'node:worker_threads';
+    const work = \`
+      import * as nd from '\${import.meta.resolve('xbatch/nd')}';
+      await nd.offThread(() => nd.ones([10]));
+      const other = { exports: {} };
+      process.dlopen(other, process.env.OTHER_ADDON);
+      const bytes = other.exports();
+      nd.offThread(() => [1, 2, 3].map(() => nd.reduce('var', bytes)));
+      setTimeout(() => process.exit(3), 5);\`;
+    const worker = new Worker(new URL('data:text/javascript,' + encodeURIComponent(work)));
+    console.log(...(await once(worker, 'exit')));`;
+    expect(run(script, [], { OTHER_ADDON: other })).toBe('3');
+  },
+);
+
+test('the channel for results tells async hooks whether it is in use', () => {
+  const script = `
+    import { createHook } from 'node:async_hooks';
+    let channel;
+    createHook({ init: (id, type, trigger, resource) => type === 'xbatch' && (channel = resource) }).enable();
+    const pending = nd.offThread(() => nd.ones([10]));
+    console.log(channel.hasRef(), (await pending).size, channel.hasRef());`;
+  expect(run(script)).toBe('true 10 false');
 });
 
 test('background work finishes while the number of threads changes', () => {

@@ -39,7 +39,7 @@ async function runDisturbed(random, words, arrays) {
   const disturb = async () => {
     for (let turn = 0; running && turn < 20; turn++) {
       const array = random.pick(arrays);
-      if (array.length === 0) continue;
+      if (array.buffer.byteLength === 0 || array.length === 0) continue;
       const start = random.int(0, array.byteLength - 1);
       bytesOf(array).fill(random.pick([0, 1, 0x40, 0x7f, 0xff]), start);
       if (turn === 9 && array.buffer instanceof ArrayBuffer) {
