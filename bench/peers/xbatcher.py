@@ -1,3 +1,6 @@
+import os
+
+import dask
 import numpy as np
 import torch
 import xarray as xr
@@ -8,7 +11,9 @@ from xbatcher.loaders.torch import MapDataset
 
 def loader(generator, batch):
     dataset = MapDataset(generator, transform=lambda patch: torch.from_numpy(patch.values))
-    return epoch(lambda: torch.utils.data.DataLoader(dataset, batch_size=batch, shuffle=True))
+    workers = {"num_workers": os.cpu_count(), "persistent_workers": True, "multiprocessing_context": "fork"}
+    batches = torch.utils.data.DataLoader(dataset, batch_size=batch, shuffle=True, **workers)
+    return epoch(lambda: batches)
 
 
 def patch_epoch(image, size, stride, batch):
@@ -28,6 +33,8 @@ def concat_input_dims(cube, size, overlap):
 
 
 def zarr_epoch(path, size, batch):
+    # The loader's workers already use every core.
+    dask.config.set(scheduler="synchronous")
     field = xr.open_zarr(path).field
     generator = xbatcher.BatchGenerator(field, {"time": 1, "y": size, "x": size}, preload_batch=False)
     return loader(generator, batch)

@@ -20,6 +20,7 @@ import { growthLimit } from './nodes/view.js';
 import { index } from './ops/shape.js';
 import { parseBytes } from './plan/memory.js';
 import { Explanation } from './plan/picture.js';
+import type { BufferPool } from './run/buffers.js';
 import { makePlan } from './plan/planner.js';
 import type { Output, Planned } from './plan/planner.js';
 import { evaluate, evaluateNow } from './run/evaluate.js';
@@ -121,21 +122,29 @@ export function explainAll(datas: readonly Data[], options?: ComputeOptions): Ex
 }
 
 /** One task for a whole array, which puts its value into `values`. */
-function directProgram({ node, shape }: LazyArray): { program: Program; values: NDArray[] } {
+function directProgram({ node, shape }: LazyArray, pool?: BufferPool): { program: Program; values: NDArray[] } {
   const need = { node, region: wholeRegion(shape) };
   const values: NDArray[] = [];
-  const step: Step = { needs: [need], bytes: 0, run: ([block]) => (values[0] = block) };
+  const run = ([block]: readonly NDArray[]): NDArray => {
+    pool?.keep([block]);
+    return (values[0] = block);
+  };
+  const step: Step = { needs: [need], bytes: 0, run };
   const program = buildProgram([{ ...need, step, inputs: [] }], (input, region) =>
     kindOfNode(input).step(input, region),
   );
   return { program, values };
 }
 
-/** The values of one part, with keys as for `index`. It may be a view of shared memory: only read it. */
+/**
+ * The values of one part, with keys as for `index`. It may be a view of shared memory: only read it.
+ * Its memory may come from `pool`, to which the caller can then release it.
+ */
 export async function readRegion(
   data: Data,
   keys: readonly AxisKey[],
   options?: ComputeOptions,
+  pool?: BufferPool,
 ): Promise<NDArray> {
   const part = index(data, keys);
   const { signal, ...others } = options ?? {};
@@ -143,8 +152,8 @@ export async function readRegion(
   if (part.node.costly || part.nbytes > DIRECT_BYTES || Object.values(others).some(Boolean)) {
     return (await computeAll([part], options))[0];
   }
-  const { program, values } = directProgram(part);
-  await evaluate(program, { signal });
+  const { program, values } = directProgram(part, pool);
+  await evaluate(program, { signal, pool });
   return values[0];
 }
 

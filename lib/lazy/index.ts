@@ -54,6 +54,7 @@ export { Explanation } from './plan/picture.js';
 export { PLAN_VERSION } from './plan/plan.js';
 export type { Plan, Temporary } from './plan/plan.js';
 export { precomputeReductions } from './precompute.js';
+export { BufferPool } from './run/buffers.js';
 export { localExecutor } from './run/executor.js';
 export type { Execution, Executor, LocalExecutorOptions } from './run/executor.js';
 export { MemoryScratch, openFileScratch } from './run/scratch.js';

@@ -235,10 +235,12 @@ export async function applyConditionsAsync(
   const blocks = blocksFor(conditions, selection);
   const cache = new ChunkCache(DEFAULT_CACHE_BYTES / 2);
   const run = async (i: number): Promise<Float64Array> => {
-    const fetched = conditions.map(({ sources, grid }) =>
+    const fetched = await Promise.all(conditions.map(({ sources, grid }) =>
       cache.fetch(sources, ONLY_PATCH, () => spanningGrid(grid, blocks[i].box)),
-    );
-    return filterBlock(conditions, blocks[i], await Promise.all(fetched));
+    ));
+    const list = filterBlock(conditions, blocks[i], fetched);
+    for (const tiles of fetched) cache.release(tiles);
+    return list;
   };
   const meter = startProgress(progress, blocks.length, 'Filtering');
   const kept: Float64Array[] = [];

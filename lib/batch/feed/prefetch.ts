@@ -9,10 +9,10 @@ export class Lanes {
     this.ends = Array.from({ length: count }, () => Promise.resolve());
   }
 
-  /** A failure goes to the caller, and does not hold up later jobs. */
-  run<T>(job: () => Promise<T>): Promise<T> {
+  /** A job is told its lane. A failure goes to the caller, and does not hold up later jobs. */
+  run<T>(job: (lane: number) => Promise<T>): Promise<T> {
     const lane = this.started++ % this.ends.length;
-    const result = this.ends[lane].then(job);
+    const result = this.ends[lane].then(() => job(lane));
     this.ends[lane] = result.then(ignore, ignore);
     return result;
   }

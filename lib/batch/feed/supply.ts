@@ -131,7 +131,9 @@ export class PatchSupply implements Supply {
 
   async buildAsync(request: BatchRequest, cache: ChunkCache): Promise<Pair> {
     const fetched = this.isAsync ? await cache.fetch(this.sources, request.indices) : undefined;
-    return offThread(() => this.build(request, fetched));
+    const pair = await offThread(() => this.build(request, fetched));
+    if (fetched) cache.release(fetched);
+    return pair;
   }
 }
 
@@ -142,6 +144,6 @@ export function readAhead(
   cache: ChunkCache,
 ): void {
   for (const box of boxes) {
-    cache.fetch(sources, ONLY_PATCH, ({ grid }) => spanningGrid(grid, box)).catch(ignore);
+    cache.fetch(sources, ONLY_PATCH, ({ grid }) => spanningGrid(grid, box)).then((fetched) => cache.release(fetched), ignore);
   }
 }

@@ -18,6 +18,9 @@ export class BufferPool {
   /** For each buffer in use, how many values refer to it. */
   private readonly holders = new Map<ArrayBufferLike | undefined, number>();
 
+  /** `spareBytes` may stay idle beyond what a task needs. */
+  constructor(private readonly spareBytes = 0) {}
+
   /** The array counts as one holder of its buffer, until it is released. */
   allocate(shape: readonly number[], type: ElementType): NDArray {
     const { bytes, slots, Storage } = DTYPES[type.dtype];
@@ -50,9 +53,9 @@ export class BufferPool {
     }
   }
 
-  /** Lets go of the longest unused buffers until at most `bytes` are idle. */
+  /** Lets go of the longest unused buffers until at most `bytes` and the spare are idle. */
   trim(bytes: number): void {
     let idle = this.free.reduce((sum, { byteLength }) => sum + byteLength, 0);
-    while (idle > bytes) idle -= this.free.shift()!.byteLength;
+    while (idle > bytes + this.spareBytes) idle -= this.free.shift()!.byteLength;
   }
 }

@@ -17,12 +17,7 @@ export interface FolderSpec {
 }
 
 // These cost less for each call than FileHandle's methods, which shows with small chunks.
-const [open, fstat, read, close] = [
-  promisify(fs.open),
-  promisify(fs.fstat),
-  promisify(fs.read),
-  promisify(fs.close),
-];
+const [open, read] = [promisify(fs.open), promisify(fs.read)];
 // Opening a pipe would otherwise wait for ever.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 // What a killed writer leaves of a group that it was replacing.
@@ -67,11 +62,12 @@ export function folderStore({ name, root, overlays }: FolderSpec): Store {
       const descriptor = await openFirst(folders, key);
       if (descriptor === undefined) return work(readerOf(undefined));
       try {
-        const stats = await fstat(descriptor);
+        // On an open file, this and closing cost less than a trip to another thread.
+        const stats = fs.fstatSync(descriptor);
         if (!stats.isFile()) throw new FormatError('it is not a regular file');
         return await work(fileReader(descriptor, stats.size));
       } finally {
-        await close(descriptor);
+        fs.closeSync(descriptor);
       }
     },
     async list(path) {
