@@ -19,7 +19,9 @@ async function medianMs(runs, work) {
 }
 
 const start = (script) => () =>
-  execFileSync(process.execPath, ['--input-type=module', '-e', script]);
+  execFileSync(process.execPath, ['--input-type=module', '-e', script], {
+    cwd: new URL('..', import.meta.url),
+  });
 const importing = (await medianMs(21, start("import 'xbatch'"))) - (await medianMs(21, start('')));
 console.log(`import 'xbatch' adds ${importing.toFixed(0)} ms to Node's start`);
 

@@ -1,12 +1,7 @@
 import { dirname } from 'node:path';
 import { NameError, checkFlag, checkInteger, checkOptions } from '../base/index.js';
 import { ArgumentError, startProgress } from '../base/index.js';
-import {
-  localPath,
-  openZarrWriter,
-  writeAtomically,
-  makeFolder,
-} from '../io/index.js';
+import { localPath, openZarrWriter, writeAtomically, makeFolder } from '../io/index.js';
 import { toZarr } from '../io/public.js';
 import { Dataset, Variable, coordsWithout, isDataArray } from '../labeled/index.js';
 import type { DataArray } from '../labeled/index.js';

@@ -122,7 +122,10 @@ export function explainAll(datas: readonly Data[], options?: ComputeOptions): Ex
 }
 
 /** One task for a whole array, which puts its value into `values`. */
-function directProgram({ node, shape }: LazyArray, pool?: BufferPool): { program: Program; values: NDArray[] } {
+function directProgram(
+  { node, shape }: LazyArray,
+  pool?: BufferPool,
+): { program: Program; values: NDArray[] } {
   const need = { node, region: wholeRegion(shape) };
   const values: NDArray[] = [];
   const run = ([block]: readonly NDArray[]): NDArray => {

@@ -3,11 +3,12 @@ import { deflateSync } from 'node:zlib';
 import * as xb from 'xbatch';
 import { FILE_LIMITS, lookup3 } from '#internal/io';
 import { seeded } from '../support/arrays.js';
+import { fuzzRounds } from '../support/resources.js';
 import { samples, scratchPaths, withWarnings } from './support.js';
 
 const [netcdf, hdf5] = [samples('netcdf'), samples('hdf5')];
 const newPath = scratchPaths();
-const ROUNDS = Number(process.env.XBATCH_FUZZ_ROUNDS ?? 40);
+const ROUNDS = fuzzRounds(40);
 
 function fileOf(bytes) {
   const path = newPath();

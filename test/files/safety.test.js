@@ -15,13 +15,13 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as xb from 'xbatch';
 import { seeded } from '../support/arrays.js';
-import { ROOT, runNode } from '../support/resources.js';
+import { fuzzRounds, ROOT, runNode } from '../support/resources.js';
 import { samples, scratchPaths, summarize } from './support.js';
 
 const [netcdf, hdf5] = [samples('netcdf'), samples('hdf5')];
 const newPath = scratchPaths();
 const BOTH = ['NETCDF4', 'NETCDF3_64BIT'];
-const KILLS = Math.ceil(Number(process.env.XBATCH_FUZZ_ROUNDS ?? 40) / 10);
+const KILLS = fuzzRounds(4);
 const array = (...values) => new xb.DataArray(values, { dims: ['x'], name: 'v' });
 const valuesAt = async (path) => (await xb.loadDataArray(path)).toList();
 const script = (body, ...args) => [

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runNode, scratchFolder } from '../support/resources.js';
+import { fuzzRounds, runNode, scratchFolder } from '../support/resources.js';
 import { addon } from './fuzz/program.js';
 
 const SCRIPT = 'test/native/fuzz/run.js';
-const ROUNDS = Number(process.env.XBATCH_FUZZ_ROUNDS ?? 200);
+const ROUNDS = fuzzRounds(200);
 const trail = join(scratchFolder(), 'trail');
 
 // In a process of its own, so that a crash or a hang fails this test and names its case.

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import * as xb from 'xbatch';
 import { NDArray, zeros } from 'xbatch/nd';
 import { mutate, seeded } from '../compression/samples.js';
-import { describeLive } from '../support/resources.js';
+import { fuzzRounds, describeLive } from '../support/resources.js';
 import { freshPaths, listed, oracle, readRecorded, sample } from '../zarr/support.js';
 
 const fresh = freshPaths();
@@ -177,7 +177,7 @@ describe('bad files', () => {
     const [below, path, outcomes] = [seeded(1), fresh('mutant'), new Set()];
     const small = fresh('small.npz');
     await xb.saveNpz({ a: [1, 2, 3], b: ['x'] }, small, { compress: true });
-    for (let round = 0; round < 100 * Number(process.env.XBATCH_FUZZ_ROUNDS ?? 5); round++) {
+    for (let round = 0; round < fuzzRounds(500); round++) {
       const [bytes, load] =
         round % 3
           ? [bytesOf(NAMES[below(NAMES.length)]), xb.loadNpy]

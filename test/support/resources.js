@@ -21,6 +21,9 @@ export const describeLive = PYTHON ? describe : describe.skip;
 /** `describe` for tests that need both. */
 export const describeLiveRealFiles = PYTHON ? describeRealFiles : describe.skip;
 
+/** `usual` rounds of a randomised test, or more if XBATCH_FUZZ_FACTOR asks for a longer search. */
+export const fuzzRounds = (usual) => Math.ceil(usual * Number(process.env.XBATCH_FUZZ_FACTOR ?? 1));
+
 function run(command, args, options) {
   const result = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 1 << 28, ...options });
   if (result.status !== 0) {

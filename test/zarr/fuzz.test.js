@@ -2,10 +2,11 @@
 import { writeFileSync, readFileSync } from 'node:fs';
 import * as xb from 'xbatch';
 import { mutate, seeded } from '../compression/samples.js';
+import { fuzzRounds } from '../support/resources.js';
 import { asMap, edited, freshPaths, loadStored, openStored, recorded, series } from './support.js';
 
 const fresh = freshPaths();
-const ROUNDS = Number(process.env.XBATCH_FUZZ_ROUNDS ?? 4);
+const ROUNDS = fuzzRounds(4);
 // prettier-ignore
 const ODD_VALUES = [
   null, undefined, true, 0, 1, -1, 3, 0.5, 2 ** 31, 2 ** 53, 1e300, '', 'NaN', '__proto__', '<U0', '>f8', '|O', '<M8[0s]',

@@ -235,9 +235,11 @@ export async function applyConditionsAsync(
   const blocks = blocksFor(conditions, selection);
   const cache = new ChunkCache(DEFAULT_CACHE_BYTES / 2);
   const run = async (i: number): Promise<Float64Array> => {
-    const fetched = await Promise.all(conditions.map(({ sources, grid }) =>
-      cache.fetch(sources, ONLY_PATCH, () => spanningGrid(grid, blocks[i].box)),
-    ));
+    const fetched = await Promise.all(
+      conditions.map(({ sources, grid }) =>
+        cache.fetch(sources, ONLY_PATCH, () => spanningGrid(grid, blocks[i].box)),
+      ),
+    );
     const list = filterBlock(conditions, blocks[i], fetched);
     for (const tiles of fetched) cache.release(tiles);
     return list;

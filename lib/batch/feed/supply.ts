@@ -144,6 +144,8 @@ export function readAhead(
   cache: ChunkCache,
 ): void {
   for (const box of boxes) {
-    cache.fetch(sources, ONLY_PATCH, ({ grid }) => spanningGrid(grid, box)).then((fetched) => cache.release(fetched), ignore);
+    cache
+      .fetch(sources, ONLY_PATCH, ({ grid }) => spanningGrid(grid, box))
+      .then((fetched) => cache.release(fetched), ignore);
   }
 }
