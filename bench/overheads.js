@@ -8,22 +8,27 @@ import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import * as xb from 'xbatch';
 
-async function medianMs(runs, work) {
-  const times = [];
-  for (let run = 0; run < runs; run++) {
-    const start = performance.now();
-    await work();
-    times.push(performance.now() - start);
+const WARM_UP_ROUNDS = 3;
+
+/** The median time of each work. They take turns, so that a slow spell of the machine hits all. */
+async function mediansMs(rounds, ...works) {
+  const times = works.map(() => []);
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    for (const [i, work] of works.entries()) {
+      const start = performance.now();
+      await work();
+      if (round >= 0) times[i].push(performance.now() - start);
+    }
   }
-  return times.sort((a, b) => a - b)[runs >> 1];
+  return times.map((list) => list.sort((a, b) => a - b)[rounds >> 1]);
 }
 
 const start = (script) => () =>
   execFileSync(process.execPath, ['--input-type=module', '-e', script], {
     cwd: new URL('..', import.meta.url),
   });
-const importing = (await medianMs(21, start("import 'xbatch'"))) - (await medianMs(21, start('')));
-console.log(`import 'xbatch' adds ${importing.toFixed(0)} ms to Node's start`);
+const [importing, bare] = await mediansMs(31, start("import 'xbatch'"), start(''));
+console.log(`import 'xbatch' adds ${(importing - bare).toFixed(0)} ms to Node's start`);
 
 const fieldOf = (time) => xb.random({ time, y: 1024, x: 1024 }, { seed: 1, dtype: 'float32' });
 
@@ -61,6 +66,11 @@ const WORK = {
   'rank along x': (field) => field.rank('x'),
 };
 for (const [name, work] of Object.entries(WORK)) {
-  const ratio = (await medianMs(5, () => work(large))) / (await medianMs(9, () => work(small)));
+  const [long, short] = await mediansMs(
+    7,
+    () => work(large),
+    () => work(small),
+  );
+  const ratio = long / short;
   console.log(`Ten times the data takes ${ratio.toFixed(1)} times as long for ${name}`);
 }
