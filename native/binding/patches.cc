@@ -87,6 +87,7 @@ GatherVariable read_variable(Arguments& args, const PatchList& patches) {
   require_batch(variable.out, patches);
   require(is_real(variable.out.dtype), ErrorKind::kDType, "A batch must hold real numbers");
   variable.rescale = {args.number("center"), args.number("scale"), args.number("fill")};
+  variable.streams = args.flag("streams");
   variable.tile_numbers = {0};
   if (!args.absent()) {
     variable.tile_numbers = args.integers("tiles", 0);

@@ -50,6 +50,7 @@ struct Plan {
       in_place = in_place && (out.shape[a] == 1 || out.strides[a] == packed);
     }
     if (!given.tiles.empty()) list_rows(given.tiles[0], full);
+    streams = given.streams && in_place && !rescales && raw == working;
   }
 
   void list_rows(const View& tile, const Slab& full) {
@@ -67,7 +68,7 @@ struct Plan {
 
   const GatherVariable& variable;
   DType raw, working;
-  bool rescales, in_place;
+  bool rescales, in_place, streams;
   double padding;
   // The byte offset of each row of a slab in the first tile. Empty if rows are not packed.
   std::vector<int64_t> rows;
@@ -207,9 +208,14 @@ class Task {
       }
     }
     // The last slab of a window has fewer rows than the others, or else one shorter row.
-    const int64_t row_cells = std::min(plan.row_cells, slab_.cells);
-    active_patch_kernels().copy_rows(copies, plain, plan.rows.data(), slab_.cells / row_cells,
-                                     row_cells * kItemSize[raw.dtype]);
+    const int64_t row_cells = std::min(plan.row_cells, slab_.cells), item = kItemSize[raw.dtype];
+    const int64_t bytes = row_cells * item;
+    const bool aligned =
+        (reinterpret_cast<intptr_t>(raw.data) | raw.stride * item | bytes) % kStreamBytes == 0;
+    const PatchKernels& kernels = active_patch_kernels();
+    const CopyRows copy =
+        plan.streams && aligned && bytes >= 64 ? kernels.stream_rows : kernels.copy_rows;
+    copy(copies, plain, plan.rows.data(), slab_.cells / row_cells, bytes);
   }
 
   void cut_into_boxes(int64_t sample, const TileAxis* cuts) {

@@ -12,6 +12,8 @@ struct GatherVariable {
   // (sample, one axis for each of the array's).
   View out;
   Rescale rescale;
+  // Whether `out` is better written round the cache, where it takes a plain copy.
+  bool streams;
   // Empty if `tiles` is the whole array.
   std::vector<TileAxis> cuts;
   // The tiles at hand, all of one dtype, with their numbers in ascending order.

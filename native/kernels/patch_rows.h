@@ -28,10 +28,15 @@ struct BlendBlock {
 // The types of the sums and of the values. Weights and totals have the type of the sums.
 enum BlendTypes { kFloatsToFloats, kFloatsToDoubles, kDoublesToDoubles, kBlendTypeCount };
 
+using CopyRows = void (*)(const RowCopy* patches, int64_t count, const int64_t* offsets,
+                          int64_t rows, int64_t bytes);
+constexpr int64_t kStreamBytes = 16;
+
 struct PatchKernels {
   // For each patch, copies `rows` rows of `bytes` bytes that start `offsets` bytes into it.
-  void (*copy_rows)(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
-                    int64_t bytes);
+  CopyRows copy_rows;
+  // The same round the cache. `bytes` and each destination must be multiples of kStreamBytes.
+  CopyRows stream_rows;
   // In place; for float32, then float64.
   void (*rescale[2])(void* values, int64_t count, const Rescale& how);
   // sums += values * weights. The second form skips NaN, and adds the weights it used to `totals`.

@@ -40,12 +40,14 @@ XB_INLINE void move_row(char* to, const char* from, int64_t bytes) {
   move_piece<N>(to + bytes - N, from + bytes - N);
 }
 
-template <int N>
-void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
-               int64_t bytes) {
-  if constexpr (N > 1) {
-    if (bytes < N) return copy_rows<N / 2>(patches, count, offsets, rows, bytes);
-  }
+XB_INLINE void stream_row(char* to, const char* from, int64_t bytes) {
+#pragma GCC unroll 4
+  for (int64_t at = 0; at < bytes; at += kStreamBytes) stream_16_bytes(to + at, from + at);
+}
+
+template <int N, void (*Move)(char*, const char*, int64_t)>
+XB_INLINE void move_rows(const RowCopy* patches, int64_t count, const int64_t* offsets,
+                         int64_t rows, int64_t bytes) {
   // Looks ahead by whole patches if they are small, and else by rows.
   const int64_t ahead = lesser(kMostRowsAhead, greater(kBytesAhead / bytes, kFewestRowsAhead));
   const int64_t patches_ahead = (ahead + rows - 1) / rows, lead = lesser(rows, ahead);
@@ -59,13 +61,28 @@ void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, in
     const int64_t* row = offsets;
     for (int64_t r = lead; r < rows; r++, to += bytes) {
       prefetch_row<N>(from + offsets[r], bytes);
-      move_row<N>(to, from + *row++, bytes);
+      Move(to, from + *row++, bytes);
     }
     for (int64_t r = 0; r < lead; r++, to += bytes) {
       if (p + 1 < count) prefetch_row<N>(later + offsets[r], bytes);
-      move_row<N>(to, from + *row++, bytes);
+      Move(to, from + *row++, bytes);
     }
   }
+}
+
+template <int N>
+void copy_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
+               int64_t bytes) {
+  if constexpr (N > 1) {
+    if (bytes < N) return copy_rows<N / 2>(patches, count, offsets, rows, bytes);
+  }
+  move_rows<N, move_row<N>>(patches, count, offsets, rows, bytes);
+}
+
+void stream_rows(const RowCopy* patches, int64_t count, const int64_t* offsets, int64_t rows,
+                 int64_t bytes) {
+  move_rows<kVectorBytes, stream_row>(patches, count, offsets, rows, bytes);
+  end_streaming();
 }
 
 template <class T>
@@ -122,6 +139,7 @@ void divide(void* result, const void* const* inputs, int64_t count, const void*)
 
 constexpr PatchKernels patch_kernels = {
     copy_rows<kVectorBytes>,
+    stream_rows,
     {rescale<float>, rescale<double>},
     {{blend<float, float, false>, blend<float, float, true>},
      {blend<double, float, false>, blend<double, float, true>},

@@ -87,6 +87,23 @@ XB_INLINE void store(T* to, V vector) {
 // Any address will do, since it is not read.
 XB_INLINE void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
+// Copies 16 bytes to a multiple of 16, round the cache where the CPU can. That saves reading memory
+// that is about to be overwritten. Call end_streaming() afterwards. Sanitizers need plain stores.
+XB_INLINE void stream_16_bytes(char* to, const char* from) {
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+  _mm_stream_si128(reinterpret_cast<__m128i*>(to), bit_cast<__m128i>(load<char, 16>(from)));
+#else
+  __builtin_memcpy(to, from, 16);
+#endif
+}
+
+// Orders streamed stores before the later ones that tell other threads about them.
+XB_INLINE void end_streaming() {
+#if defined(__x86_64__)
+  _mm_sfence();
+#endif
+}
+
 template <class T>
 XB_INLINE Vec<T> splat(T value) {
   // Subtracting zero, unlike adding it, keeps the sign of -0.

@@ -176,7 +176,7 @@ describeEachTarget('patch kernels', () => {
       });
       const plain = plainPatches(sizes, options);
       const out = zeros([3, ...plain[0].size], 'float32');
-      const variable = [out, 0, 1, NaN, [...counts.keys()], ...tiling, ...tiles];
+      const variable = [out, 0, 1, NaN, false, [...counts.keys()], ...tiling, ...tiles];
       call('gatherPatches', [kernelAxes(grid), indices, null, NaN, ...variable]);
       const read = reader(array.data);
       const cells = [...indices].map((index) => plain[index].cells);
@@ -204,6 +204,24 @@ describeEachTarget('patch kernels', () => {
           ([s, y, i]) => array.values[140 * y + 7 * s + i],
         );
         expectClose(x.values, wanted, 0, `${Storage.name} ${width}`);
+      }
+    }
+  });
+
+  test('gather streams rows of every length to any address, and writes nothing beside them', () => {
+    const array = counting({ y: 3, x: 140 });
+    for (let width = 12; width <= 72; width++) {
+      const { grid } = xb.patches(array, { size: { x: width }, stride: { x: 7 } });
+      const wanted = positionsIn([2, 3, width]).map(([s, y, i]) => 140 * y + 7 * (4 - 3 * s) + i);
+      for (const [start, gap] of positionsIn([5, 2])) {
+        const whole = zeros([start + 2 * (3 * width + gap)], 'float32');
+        const rows = whole.slice(xb.slice(start, null)).reshape([2, -1]);
+        const out = rows.slice(null, xb.slice(0, 3 * width)).reshape([2, 3, width]);
+        const variable = [out, 0, 1, NaN, true, null, array.data];
+        call('gatherPatches', [kernelAxes(grid), Float64Array.of(4, 1), null, NaN, ...variable]);
+        const samples = [wanted.slice(0, 3 * width), wanted.slice(3 * width)];
+        const padded = samples.flatMap((sample) => [...sample, ...Array(gap).fill(0)]);
+        expectClose(whole.values, [...Array(start).fill(0), ...padded], 0, `${width} at ${start}`);
       }
     }
   });
@@ -250,7 +268,7 @@ test('the binding refuses arguments that do not fit together', () => {
   const gather =
     (fields, indices, to, ...from) =>
     () =>
-      call('gatherPatches', [fields, indices, null, 0, to, 0, 1, NaN, ...from]);
+      call('gatherPatches', [fields, indices, null, 0, to, 0, 1, NaN, false, ...from]);
   expect(gather(axes, one, out, null, source)).not.toThrow();
   expect(gather(axes, one, out, null, zeros([7]))).toThrow(xb.ShapeError);
   expect(gather(axes, one, zeros([1, 3]), null, source)).toThrow(xb.ShapeError);

@@ -13,6 +13,8 @@ export interface GatherTarget {
   readonly center?: number;
   readonly scale?: number;
   readonly fill?: number;
+  /** Whether `out` is better written round the cache. */
+  readonly streams?: boolean;
 }
 
 /** Bit i of a sample's code reverses `flipped[i]`; bit 7 then exchanges the two `swapped` axes. */
@@ -34,8 +36,8 @@ export function gather(
   if (turns) args.push(turns.codes, turns.flipped, turns.swapped);
   else args.push(null);
   args.push(grid.padValue ?? NaN);
-  for (const { source, out, center = 0, scale = 1, fill = NaN } of targets) {
-    args.push(out, center, scale, fill);
+  for (const { source, out, center = 0, scale = 1, fill = NaN, streams = false } of targets) {
+    args.push(out, center, scale, fill, streams);
     const tiles = fetched.get(source);
     if (!tiles) args.push(null, source.whole);
     else for (const arg of [tiles.numbers, ...source.tiling, ...tiles.arrays]) args.push(arg);

@@ -70,7 +70,7 @@ function toBatch(results: readonly unknown[], { options }: Side, request: BatchR
   const grid = makeGrid(layoutOf(joined, 'DataLoader'), cuts, padding);
   const feed = new PatchFeed(new Patches(joined, grid), options);
   const all = countFrom(new Float64Array(grid.counts[0]), 0);
-  return feed.build(all, request.allocate(feed, all.length), NOTHING_FETCHED);
+  return feed.build({ indices: all, allocate: request.allocate }, NOTHING_FETCHED);
 }
 
 /** Batches of items that a user's function makes one at a time. */

@@ -8,6 +8,7 @@ import type { DType, ElementType } from '../../nd/index.js';
 import type { Grid } from '../geometry/grid.js';
 import type { Patches } from '../patches.js';
 import type { Augmentation } from './augment.js';
+import { allocateFresh } from './buffers.js';
 import type { Fetched } from './chunk-cache.js';
 import { batchCoords, padsWithConstant } from './coordinates.js';
 import { gather } from './gather.js';
@@ -17,6 +18,10 @@ import { computeScalings, computeScalingsAsync } from './normalize.js';
 import type { Method, Normalize, Scalings } from './normalize.js';
 import { sourcesOf } from './source.js';
 import type { Source } from './source.js';
+import type { BatchRequest } from './supply.js';
+
+// New memory of this size is in no cache, and a cached write would first have to read it.
+const STREAMED_FROM_BYTES = 1024 * 1024;
 
 /** How the values of a batch are laid out and prepared. */
 export interface FeedOptions {
@@ -106,8 +111,10 @@ export class PatchFeed {
     return (this.scalings = await computeScalingsAsync(this.patches, this.scalings, options));
   }
 
-  /** Writes a batch into the packed `out`. `indices` must not change afterwards. */
-  build(indices: Float64Array, out: NDArray, fetched: Fetched, codes?: Uint8Array): DataArray {
+  /** Makes a batch. `indices` must not change afterwards. */
+  build({ indices, codes, allocate }: BatchRequest, fetched: Fetched): DataArray {
+    const out = allocate(this, indices.length);
+    const streams = allocate === allocateFresh && out.nbytes >= STREAMED_FROM_BYTES;
     const { window, fill } = this;
     const { data, grid } = this.patches;
     const scalings = this.prepare();
@@ -115,7 +122,7 @@ export class PatchFeed {
     const targets = this.sources.map((source, i) => {
       const offset = out.offset + i * window.variableStride;
       const view = NDArray.unchecked(out.storage, out.type, shape, window.strides, offset);
-      return { source, out: view, fill, ...centerAndScale(scalings.get(source.name)) };
+      return { source, out: view, fill, streams, ...centerAndScale(scalings.get(source.name)) };
     });
     gather(grid, indices, targets, fetched, codes && this.toTurns?.(codes));
     const { name, attrs } = data.kind === 'DataArray' ? (data as DataArray) : NAMELESS;

@@ -119,11 +119,9 @@ export class PatchSupply implements Supply {
     return y ? { x, y } : { x };
   }
 
-  build({ indices, codes, allocate }: BatchRequest, fetched: Fetched = NOTHING_FETCHED): Pair {
+  build(request: BatchRequest, fetched: Fetched = NOTHING_FETCHED): Pair {
     const [x, y] = this.sides.map((feeds) => {
-      const arrays = [...feeds.values()].map((feed) =>
-        feed.build(indices, allocate(feed, indices.length), fetched, codes),
-      );
+      const arrays = [...feeds.values()].map((feed) => feed.build(request, fetched));
       return byName(feeds, arrays);
     });
     return y ? { x, y } : { x };
