@@ -64,8 +64,8 @@ export function reducedType(op: ReduceOp, type: ElementType): ElementType {
   return elementType(kindOf(type.dtype) === 'uint' ? 'uint64' : 'int64');
 }
 
-function keptShape(array: NDArray, axes: readonly number[]): number[] {
-  return otherAxes(axes, array.ndim).map((axis) => array.shape[axis]);
+export function keptShape({ shape }: Pick<NDArray, 'shape'>, axes: readonly number[]): number[] {
+  return otherAxes(axes, shape.length).map((axis) => shape[axis]);
 }
 
 function reduceReal(

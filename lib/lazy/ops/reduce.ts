@@ -8,7 +8,7 @@ import { defineReduction, mapReduce } from '../nodes/reduction.js';
 import type { Streaming } from '../nodes/reduction.js';
 import { summarize } from '../run/formula.js';
 import { astype, binary } from './elementwise.js';
-import { REDUCERS, keptShape, takesOnePass } from './reducers.js';
+import { REDUCERS, takesOnePass } from './reducers.js';
 import type { ReduceParams } from './reducers.js';
 import { reshape } from './shape.js';
 
@@ -27,7 +27,7 @@ function rowLength(shape: readonly number[], axes: readonly number[]): number {
 const streaming: Streaming<ReduceParams> = {
   partial: ([block], params, region) => REDUCERS[params.op].partial(block, params, region),
   whole([block], { op, axes, options, type }) {
-    const result = nd.empty(keptShape(block, axes), type);
+    const result = nd.empty(nd.keptShape(block, axes), type);
     summarize(op, block, axes, options, { result });
     return result;
   },

@@ -30,10 +30,6 @@ export function takesOnePass(dtype: DType, { op, options }: ReduceParams): boole
   return nd.isReal(dtype) && !missingWins;
 }
 
-export function keptShape({ shape }: Block, axes: readonly number[]): number[] {
-  return shape.filter((_, axis) => !axes.includes(axis));
-}
-
 /** The type in which blocks are joined. Floats are not rounded to their own precision. */
 function stateType(op: ReduceOp, block: Block, { type }: ReduceParams): ElementType {
   const own = nd.reducedType(op, block.type);
@@ -72,7 +68,7 @@ function summaryOf(op: ReduceOp, block: Block, params: ReduceParams, counted = f
       value: valueOp && reduceBlock(valueOp, block, params),
     };
   }
-  const shape = keptShape(block, axes);
+  const shape = nd.keptShape(block, axes);
   const summary = {
     result: nd.empty(shape, stateType(op, block, params)),
     count: varies ? nd.empty(shape, 'float64') : undefined,
